@@ -1,0 +1,57 @@
+# The flags of every target. Those about floating point are what "the same bits" rests on; they
+# come after the user's own, and so override them.
+function(nso_set_flags target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -fno-fast-math -fno-math-errno -ffp-contract=off)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # GCC 12's SLP vectoriser fuses a * b +/- c even when contraction is off.
+    target_compile_options(${target} PRIVATE -fno-tree-slp-vectorize)
+  endif()
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    target_compile_options(${target} PRIVATE -Wno-restrict)  # GCC bug 105651: it fires on "a" + string
+  endif()
+  if(NOT target MATCHES "nso_core|nso_problems")
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)  # -O3 only costs build time here
+  endif()
+  if(NSOBENCH_WERROR)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+  if(NSOBENCH_SANITIZE)
+    target_compile_options(${target} PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS)
+    target_link_options(${target} PRIVATE -fsanitize=address,undefined)
+  endif()
+endfunction()
+
+# nso::NAME, from every source of the current folder. It sees the headers of what it links, and
+# no others.
+function(nso_add_library name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_library(nso_${name} STATIC ${sources})
+  add_library(nso::${name} ALIAS nso_${name})
+  set_target_properties(nso_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(nso_${name}
+    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  nso_set_flags(nso_${name})
+  target_compile_options(nso_${name} PRIVATE -fno-semantic-interposition)
+  if(NSOBENCH_BUILD_FUZZERS AND NOT name MATCHES "core|problems")
+    target_compile_options(nso_${name} PRIVATE -fsanitize=fuzzer-no-link)
+  endif()
+endfunction()
+
+# Gives `target` a header embedded_NAME.h whose embedded_NAME() lists the matching files, so that
+# the installed program needs no data folder.
+function(nso_embed target name pattern)
+  file(GLOB files CONFIGURE_DEPENDS ${pattern})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
+  set(entries "")
+  foreach(path IN LISTS files)
+    file(READ ${path} content)
+    get_filename_component(file_name ${path} NAME)
+    string(APPEND entries "      {\"${file_name}\", R\"embedded(${content})embedded\"},\n")
+  endforeach()
+  configure_file(${PROJECT_SOURCE_DIR}/cmake/embedded.h.in generated/embedded_${name}.h @ONLY)
+  target_include_directories(${target} SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+endfunction()

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "nso/kernels.h"
+#include "nso/span.h"
+
+namespace nso {
+
+// Vectors shorter than the lanes skip the dispatch; the kernels would sum them in this order too.
+inline double dot(ConstSpan a, ConstSpan b) {
+  if (a.size() >= kLanes) return kernels().dot(a.data(), b.data(), a.size());
+  double total = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) total += a[i] * b[i];
+  return total;
+}
+
+inline void axpy(double scale, ConstSpan x, Span y) {
+  if (x.size() >= kLanes) return kernels().axpy(scale, x.data(), y.data(), x.size());
+  for (std::size_t i = 0; i < x.size(); ++i) y[i] += scale * x[i];
+}
+
+// y = a x + b z
+inline void blend(double a, ConstSpan x, double b, ConstSpan z, Span y) {
+  if (x.size() >= kLanes) return kernels().blend(a, x.data(), b, z.data(), y.data(), x.size());
+  for (std::size_t i = 0; i < x.size(); ++i) y[i] = a * x[i] + b * z[i];
+}
+
+inline void rotate(double c, double s, Span x, Span y) {
+  kernels().rotate(c, s, x.data(), y.data(), x.size());
+}
+
+inline double square(double x) {
+  return x * x;
+}
+
+inline double norm(ConstSpan x) {
+  return std::sqrt(dot(x, x));
+}
+
+inline double distance(ConstSpan a, ConstSpan b) {
+  return std::sqrt(kernels().squared_distance(a.data(), b.data(), a.size()));
+}
+
+inline void copy(ConstSpan from, Span to) {
+  std::copy(from.begin(), from.end(), to.begin());
+}
+
+inline void fill(Span x, double value) {
+  std::fill(x.begin(), x.end(), value);
+}
+
+inline void scale(double factor, Span x) {
+  for (double& entry : x) entry *= factor;
+}
+
+inline void subtract(ConstSpan a, ConstSpan b, Span difference) {
+  blend(1, a, -1, b, difference);
+}
+
+inline bool all_finite(ConstSpan x) {
+  return std::isfinite(dot(x, x)) ||
+         std::all_of(x.begin(), x.end(), [](double entry) { return std::isfinite(entry); });
+}
+
+// A fixed number of vectors of one length, side by side in memory.
+class Columns {
+ public:
+  Columns() = default;
+  Columns(std::size_t length, std::size_t count) : length_(length), data_(length * count) {}
+
+  std::size_t length() const { return length_; }
+  Span operator[](std::size_t j) { return {data_.data() + j * length_, length_}; }
+  ConstSpan operator[](std::size_t j) const { return {data_.data() + j * length_, length_}; }
+
+  // out[j] = column j . x, for as many columns as `out` has entries.
+  void dots(ConstSpan x, Span out) const {
+    kernels().dots(data_.data(), length_, out.size(), x.data(), length_, out.data());
+  }
+
+  // y += sign * sum of weights[j] * column j
+  void combine(ConstSpan weights, double sign, Span y) const {
+    kernels().combine(data_.data(), length_, weights.size(), weights.data(), sign, y.data(),
+                      length_);
+  }
+
+  // The first `length` columns become `diagonal` times the identity.
+  void set_diagonal(double diagonal) {
+    fill(data_, 0);
+    for (std::size_t j = 0; j < length_; ++j) (*this)[j][j] = diagonal;
+  }
+
+ private:
+  std::size_t length_ = 0;
+  Values data_;
+};
+
+}  // namespace nso

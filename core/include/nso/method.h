@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "nso/options.h"
+#include "nso/summary.h"
+#include "nso/task.h"
+
+namespace nso {
+
+// A method with every option decided.
+struct Solver {
+  Settings settings;
+  std::function<Result(const Task&)> solve;
+};
+
+// A method as seen by code that knows it only by name.
+struct Method {
+  std::string name;
+  std::string description;
+  std::vector<OptionInfo> options;
+  // Applies `preset` first, then the other settings. Throws std::invalid_argument.
+  std::function<Solver(const Settings&)> configure;
+
+  std::vector<std::string> option_names() const;
+};
+
+const std::vector<Method>& methods();
+const Method& find_method(std::string_view name);
+
+}  // namespace nso

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace nso {
+
+// The form in which names are compared: lower case, with Greek letters spelt out and without
+// spaces, hyphens and underscores. `Shell Dual` and `shell-dual` fold alike.
+std::string fold_name(std::string_view name);
+
+// The index of the valid name that folds like `name`. Otherwise throws std::invalid_argument,
+// saying which `kind` of name is unknown and which valid one is nearest.
+std::size_t match_name(std::string_view kind, std::string_view name,
+                       const std::vector<std::string>& valid);
+
+bool has_name(std::string_view name, const std::vector<std::string>& valid);
+
+std::string join(const std::vector<std::string>& parts, std::string_view separator);
+
+// The shortest text that reads back as the same double.
+std::string number_text(double value);
+
+// Throws std::invalid_argument, naming `what`, unless all of `text` is one number.
+double parse_number(std::string_view what, std::string_view text);
+
+std::string_view trim(std::string_view text);
+
+}  // namespace nso

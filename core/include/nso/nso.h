@@ -1,0 +1,3 @@
+#pragma once
+
+#include "nso/minimize.h"  // IWYU pragma: export

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "nso/method.h"
+
+namespace nso {
+
+// The subgradient method with steps of length first_step (1 + |x0|) / k^decay.
+struct SubgradientOptions : Limits {
+  double first_step = 0.3;
+  double decay = 0.75;
+  double delta = 1e-5;  // converged when sampled subgradients cancel to this share
+};
+
+Result solve(const Task& task, const SubgradientOptions& options);
+Method subgradient_method();
+
+}  // namespace nso

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "nso/span.h"
+
+namespace nso {
+
+enum class Status : std::uint8_t {
+  kConverged,
+  kStalled,
+  kMaxEvaluations,
+  kMaxIterations,
+  kTimeout,
+  kUnbounded,
+  kInfeasible,
+  kOracleError,
+  kNumericalError,
+  kStopped,
+  kCrashed,
+  kUnsupported,
+};
+
+std::string_view to_string(Status status);
+std::optional<Status> parse_status(std::string_view name);
+
+struct Outcome {
+  Status status = Status::kNumericalError;
+  std::string message = "the solver did not run";  // names the test that fired
+  double f = kNan;
+  double violation = 0;
+  double stationarity = kNan;       // the length of the last aggregate subgradient
+  double lower_bound = -kInfinity;  // proved by `level`
+  std::int64_t evaluations = 0;
+  std::int64_t iterations = 0;
+  std::int64_t serious_steps = 0;
+  std::int64_t null_steps = 0;
+  std::int64_t largest_bundle = 0;
+};
+
+// An outcome and its point. nso::Summary, in minimize.h, is the same with an Eigen vector.
+struct Result : Outcome {
+  Values x;
+};
+
+}  // namespace nso

@@ -1,0 +1,34 @@
+#include "nso/aqnb.h"
+#include "nso/bfgs.h"
+#include "nso/level.h"
+#include "nso/names.h"
+#include "nso/ncvx.h"
+#include "nso/penalty.h"
+#include "nso/ralg.h"
+#include "nso/subgradient.h"
+#include "nso/vmb.h"
+
+namespace nso {
+
+std::vector<std::string> Method::option_names() const {
+  std::vector<std::string> names;
+  names.reserve(options.size());
+  for (const OptionInfo& option : options) names.push_back(option.name);
+  return names;
+}
+
+const std::vector<Method>& methods() {
+  static const std::vector<Method> kMethods{
+      vmb_method(),  ncvx_method(), level_method(), penalty_method(),
+      aqnb_method(), ralg_method(), bfgs_method(),  subgradient_method(),
+  };
+  return kMethods;
+}
+
+const Method& find_method(std::string_view name) {
+  std::vector<std::string> names;
+  for (const Method& method : methods()) names.push_back(method.name);
+  return methods()[match_name("solver", name, names)];
+}
+
+}  // namespace nso

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <string>
+
+#include "nso/linalg.h"
+#include "nso/options.h"
+#include "nso/summary.h"
+#include "nso/task.h"
+
+namespace nso {
+
+struct Point {
+  explicit Point(const Task& task)
+      : x(task.x0.begin(), task.x0.end()), g(x.size()), gc(task.constrained ? x.size() : 0) {}
+
+  double violation() const { return std::max(c, 0.0); }
+
+  Values x, g, gc;
+  double f = kNan;
+  double c = -kInfinity;
+};
+
+// What a method can handle; a task that needs more is unsupported.
+struct Abilities {
+  bool constraints = false;
+  bool bounds = false;
+  // Methods whose steps are capped would walk down an endless ray until the budget ends.
+  bool capped_steps = true;
+  std::size_t largest_n = static_cast<std::size_t>(-1);
+};
+
+enum class Step : std::uint8_t { kSerious, kNull };
+
+// The bookkeeping that all methods share: budgets, counters, the best point, the callback and
+// the stops that do not depend on the method. The first stop wins.
+class Run {
+ public:
+  Run(const Task& task, const Limits& limits, Abilities abilities = {},
+      double feasibility_tolerance = 1e-6);
+
+  const Task& task() const { return task_; }
+  bool done() const { return done_; }
+  std::int64_t evaluations() const { return result_.evaluations; }
+  std::int64_t iterations() const { return result_.iterations; }
+  const Result& best() const { return result_; }
+
+  // Evaluates the start; false if the run is over.
+  bool start(Point& point, double accuracy = 0);
+  // False if f is undefined at point.x or the run is over.
+  bool evaluate(Point& point, double accuracy = 0);
+  void count(Step step, const Point& iterate);
+
+  void note_stationarity(double length) { result_.stationarity = length; }
+  void note_lower_bound(double bound) { result_.lower_bound = bound; }
+  void note_bundle(std::size_t size);
+
+  void finish(Status status, std::string message);
+  // Returns this point, not the best one seen.
+  void finish_at(const Point& point, Status status, std::string message);
+  Result take_result() { return std::move(result_); }
+
+ private:
+  bool call_oracle(Point& point, double accuracy);
+  bool improves(const Point& point, double accuracy) const;
+  void keep(const Point& point, double accuracy);
+  void watch_for_ray(const Point& point, bool improved);
+  void probe_ray();
+
+  const Task& task_;
+  Limits limits_;
+  Abilities abilities_;
+  double feasibility_tolerance_;
+  Result result_;
+  bool done_ = false;
+  double best_accuracy_ = 0;
+  double bottomless_ = -kInfinity;
+  // A streak of evaluations that each improved on the best.
+  int streak_ = 0;
+  int streak_needed_;
+  Values streak_start_;
+  double streak_start_f_ = 0;
+};
+
+}  // namespace nso

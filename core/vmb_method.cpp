@@ -1,0 +1,215 @@
+#include "vmb_method.h"
+
+#include "nso/names.h"
+
+namespace nso {
+namespace {
+
+constexpr int kMostRepairs = 3;
+constexpr int kMostInflations = 40;
+constexpr double kPenaltyGrowth = 2.4;
+constexpr double kLargestPenaltyGrowth = 1e10;
+constexpr double kNoiseShare = 2;  // a decrease below this many noise bounds is negligible
+constexpr int kRebuildsUnderNoise = 2;
+
+}  // namespace
+
+VmbMethod::VmbMethod(Run& run, const VmbOptions& options, const VmbTuning& tuning)
+    : run_(run),
+      options_(options),
+      tuning_(tuning),
+      traits_(run.task().traits),
+      centre_(run.task()),
+      trial_(run.task()),
+      model_(run, options, tuning, centre_),
+      work_(centre_.x.size()) {}
+
+void VmbMethod::minimize() {
+  if (!start()) return;
+  while (!run_.done()) {
+    if (!find_step()) continue;
+    if (-model_.value() > negligible_decrease() || survives_stop_test()) take_step();
+  }
+}
+
+void VmbMethod::clamp_to_bounds(Span x) const {
+  for (std::size_t i = 0; i < traits_.lower.size(); ++i) x[i] = std::max(x[i], traits_.lower[i]);
+  for (std::size_t i = 0; i < traits_.upper.size(); ++i) x[i] = std::min(x[i], traits_.upper[i]);
+}
+
+// Every scale is taken from the problem, so that scaling f or x changes little.
+bool VmbMethod::start() {
+  clamp_to_bounds(centre_.x);
+  if (!run_.start(centre_)) return false;
+  if (run_.task().constrained) {
+    const double ratio = norm(centre_.g) / norm(centre_.gc);
+    first_penalty_ = tuning_.first_penalty * (ratio > 0 && ratio < kInfinity ? ratio : 1);
+    model_.set_penalty(first_penalty_);
+  }
+  model_.merit_gradient(centre_, work_);
+  first_slope_ = norm(work_);
+  first_f_ = centre_.f;
+  milestone_ = model_.merit(centre_);
+  const double size = norm(centre_.x);
+  radius_ = first_radius_ = options_.first_step * (size > 0 ? size : 1);
+  t_ = first_slope_ > 0 ? radius_ / first_slope_ : 1;
+  model_.add_centre();
+  return true;
+}
+
+bool VmbMethod::find_step() {
+  constexpr int kMostShrinks = 60;
+  for (int shrinks = 0; shrinks < kMostShrinks && model_.solve(t_); ++shrinks) {
+    const double length = norm(model_.step());
+    if (length <= 1.001 * radius_) return true;
+    if (!std::isfinite(length)) break;
+    // A step that the cuts hold in place answers slowly to t, so the factor sharpens.
+    t_ *= std::min(shrinks < 2 ? 0.9 : 0.3, radius_ / length);
+  }
+  if (++repairs_ > kMostRepairs)
+    run_.finish(Status::kNumericalError, "the QP has no usable solution");
+  model_.drop_beyond(0);
+  model_.forget_metric();
+  t_ = radius_ / std::max(norm(centre_.g), kRoundoff * first_slope_);
+  return false;
+}
+
+// The error of f is judged against |f| + 1 where 1 is a plausible unit for it, given how far f
+// has fallen, and against a share of that fall where it is not.
+double VmbMethod::negligible_decrease() const {
+  const double fall = std::abs(first_f_ - centre_.f) + 1e-3 * first_slope_ * first_radius_;
+  const double unit = fall < 1 ? 1e-2 * fall : std::max(1.0, 1e-7 * fall);
+  return tuning_.tolerance_factor * options_.tolerance * (std::abs(centre_.f) + unit) +
+         kNoiseShare * traits_.noise;
+}
+
+// A small predicted decrease may only mean a small t. True if a larger t finds a step worth taking.
+bool VmbMethod::survives_stop_test() {
+  const double t = t_;
+  VmbModel::Aggregate aggregate = model_.aggregate();
+  const auto is_flat = [&] {
+    return aggregate.length <=
+           tuning_.delta_factor * options_.delta * std::max(aggregate.slope, first_slope_);
+  };
+  for (int i = 0;
+       i < kMostInflations && aggregate.length > 0 && (t_ < tuning_.inflation * t || !is_flat());
+       ++i) {
+    t_ *= 5;
+    if (!model_.solve(t_) || norm(model_.step()) > barred_length_) break;
+    if (-model_.value() > tuning_.inflated_slack * negligible_decrease()) {
+      radius_ = std::max(radius_, norm(model_.step()));
+      return true;
+    }
+    aggregate = model_.aggregate();
+  }
+  t_ = t;
+  run_.note_stationarity(aggregate.length);
+  stop_or_repair(is_flat(), aggregate);
+  return false;
+}
+
+void VmbMethod::stop_or_repair(bool flat, const VmbModel::Aggregate& aggregate) {
+  if (centre_.c > options_.feasibility_tolerance) {
+    raise_penalty(10);
+    return;
+  }
+  const double size =
+      std::max({norm(centre_.x), distance(centre_.x, run_.task().x0), first_radius_});
+  const double near = options_.epsilon * size;
+  // For a convex f a cut with a small error is as good as a near one, wherever it comes from.
+  const bool local = traits_.convex || aggregate.distance <= near;
+  // One cut that noise has lifted can bar the way, so a noisy stop must survive fresh models.
+  const bool confirmed = traits_.noise == 0 || rebuilds_ >= kRebuildsUnderNoise;
+  if (flat && local && confirmed) {
+    return run_.finish(Status::kConverged,
+                       traits_.noise > 0 ? "the predicted decrease is within the noise"
+                       : traits_.convex  ? "cuts with negligible errors cancel, and f is convex"
+                                         : "cuts from near the centre cancel");
+  }
+  ++rebuilds_;
+  if (++repairs_ > kMostRepairs) {
+    return run_.finish(Status::kStalled, "no decrease is predicted, but nearby cuts do not cancel");
+  }
+  // The first remedy keeps what is known near the centre; the next starts from nothing.
+  model_.drop_beyond(local && repairs_ + rebuilds_ > 2 ? 0 : near);
+  radius_ = 0.5 * near;
+  barred_length_ = kInfinity;
+  if (flat) return;
+  model_.forget_metric();
+  t_ = tuning_.restart_reach * radius_ / std::max(aggregate.slope, kRoundoff * first_slope_);
+}
+
+bool VmbMethod::raise_penalty(double factor) {
+  if (model_.penalty() > kLargestPenaltyGrowth * first_penalty_) {
+    const bool never_feasible = run_.best().violation > options_.feasibility_tolerance;
+    run_.finish(never_feasible ? Status::kInfeasible : Status::kStalled,
+                "the violation has a local minimum of " + number_text(centre_.c));
+    return false;
+  }
+  model_.set_penalty(factor * model_.penalty());
+  milestone_ = model_.merit(centre_);
+  return true;
+}
+
+void VmbMethod::take_step() {
+  blend(1, centre_.x, 1, model_.step(), trial_.x);
+  clamp_to_bounds(trial_.x);
+  repairs_ = 0;
+  const double length = norm(model_.step());
+  if (!run_.evaluate(trial_)) {
+    if (run_.done()) return;
+    radius_ = barred_length_ = 0.5 * length;
+    watch_progress();
+    return run_.count(Step::kNull, centre_);
+  }
+  const double share = (model_.merit(trial_) - model_.merit(centre_)) / model_.value();
+  constexpr double kSerious = 1e-4;
+  const bool serious = share >= kSerious;
+  if (traits_.callback) run_.note_stationarity(model_.aggregate().length);
+  adapt(serious, share, length);
+  model_.learn(trial_, serious);
+  if (serious) {
+    std::swap(centre_, trial_);
+    model_.add_centre();
+    if (centre_.c > std::max(options_.feasibility_tolerance, trial_.c) &&
+        trial_.c > options_.feasibility_tolerance)
+      raise_penalty(kPenaltyGrowth);
+  } else if (model_.add(trial_) < tuning_.useful_share * model_.value()) {
+    // The cut had to be lowered so far that it leaves this step open.
+    radius_ = barred_length_ = tuning_.barred_share * length;
+  }
+  watch_progress();
+  run_.count(serious ? Step::kSerious : Step::kNull, centre_);
+}
+
+void VmbMethod::adapt(bool serious, double share, double length) {
+  if (serious) {
+    t_ *= share > 0.999                ? tuning_.after_exact
+          : share > tuning_.good_share ? tuning_.after_good
+                                       : tuning_.after_serious;
+    radius_ = std::max(tuning_.radius_decay * radius_, tuning_.radius_growth * length);
+    return;
+  }
+  model_.merit_gradient(trial_, work_);
+  const double error = model_.merit(centre_) - model_.merit(trial_) + dot(work_, model_.step());
+  t_ *= error < 0 ? tuning_.after_concave : tuning_.after_null;
+}
+
+void VmbMethod::watch_progress() {
+  const double merit = model_.merit(centre_);
+  if (merit < milestone_ - negligible_decrease()) {
+    milestone_ = merit;
+    idle_steps_ = 0;
+    rebuilds_ = 0;
+    barred_length_ = kInfinity;
+  } else if (++idle_steps_ > tuning_.patience + tuning_.patience_per_variable * centre_.x.size()) {
+    idle_steps_ = 0;
+    if (centre_.c > options_.feasibility_tolerance) {
+      raise_penalty(1e3);
+    } else {
+      run_.finish(Status::kStalled, "f has stopped falling, but nearby cuts do not cancel");
+    }
+  }
+}
+
+}  // namespace nso

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "vmb_model.h"
+
+namespace nso {
+
+// The loop of vmb: steps, the step radius, the penalty and the stop tests.
+class VmbMethod {
+ public:
+  VmbMethod(Run& run, const VmbOptions& options, const VmbTuning& tuning);
+
+  void minimize();
+
+ private:
+  bool start();
+  bool find_step();
+  double negligible_decrease() const;
+  bool survives_stop_test();
+  void stop_or_repair(bool flat, const VmbModel::Aggregate& aggregate);
+  bool raise_penalty(double factor);
+  void take_step();
+  void adapt(bool serious, double share, double length);
+  void watch_progress();
+  void clamp_to_bounds(Span x) const;
+
+  Run& run_;
+  const VmbOptions& options_;
+  const VmbTuning& tuning_;
+  const Traits& traits_;
+  Point centre_, trial_;
+  VmbModel model_;
+  Values work_;
+  double t_ = 1;
+  double radius_ = 0;
+  double first_f_ = 0, first_slope_ = 0, first_radius_ = 0, first_penalty_ = 0;
+  int repairs_ = 0;  // of the model, since the last evaluation
+  // Since the merit last fell by more than a negligible amount:
+  double milestone_ = 0;
+  std::size_t idle_steps_ = 0;
+  int rebuilds_ = 0;
+  double barred_length_ = kInfinity;  // longer steps have failed without teaching the model
+};
+
+}  // namespace nso

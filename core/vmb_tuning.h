@@ -1,0 +1,127 @@
+#pragma once
+
+#include <cstddef>
+
+namespace nso {
+
+// The constants of vmb's rules: one set for each form, the same for every problem.
+// docs/methods/vmb.md says how they were chosen.
+struct VmbTuning {
+  // Factors on the proximal parameter t, by the share of the predicted decrease that was gained.
+  double good_share;
+  double after_exact;
+  double after_good;
+  double after_serious;
+  double after_null;
+  double after_concave;
+
+  // The step radius is max(radius_decay radius, radius_growth |d|) after a serious step.
+  double radius_growth;
+  double radius_decay;
+  // A null step's cut must rise above useful_share v, or the radius becomes barred_share |d|.
+  double useful_share;
+  double barred_share;
+
+  // Damping of the metric update, and limits on what one update may change.
+  double trust;
+  double trust_nonconvex;
+  double trust_null;
+  double least_curvature;
+  double most_curvature;
+  double most_shear;
+
+  // How far cuts are lowered and tilted when f may be nonconvex.
+  double flip;
+  double tilt;
+  double concavity_share;
+  double concavity_decay;
+  double proximity_share;
+  double proximity_memory;
+
+  // The stop test. The first two loosen the options `tolerance` and `delta`.
+  double tolerance_factor;
+  double delta_factor;
+  double inflation;
+  double inflated_slack;
+  double restart_reach;
+  // Steps without progress that end the run: patience + patience_per_variable n.
+  std::size_t patience;
+  std::size_t patience_per_variable;
+
+  double first_penalty;  // times |g| / |gc| at x0
+  // What the limited form keeps, where n leaves room for it.
+  std::size_t cuts;
+  std::size_t factors;
+};
+
+inline constexpr VmbTuning kDenseTuning{
+    .good_share = 0.83,
+    .after_exact = 25,
+    .after_good = 7,
+    .after_serious = 1.1,
+    .after_null = 0.95,
+    .after_concave = 0.55,
+    .radius_growth = 4.4,
+    .radius_decay = 0.7,
+    .useful_share = 0.8,
+    .barred_share = 0.9,
+    .trust = 0.45,
+    .trust_nonconvex = 1,
+    .trust_null = 1,
+    .least_curvature = 1,
+    .most_curvature = 6,
+    .most_shear = 5,
+    .flip = 1.7,
+    .tilt = 3.8,
+    .concavity_share = 0,
+    .concavity_decay = 0.5,
+    .proximity_share = 0.38,
+    .proximity_memory = 0.985,
+    .tolerance_factor = 1,
+    .delta_factor = 1,
+    .inflation = 50,
+    .inflated_slack = 1.4,
+    .restart_reach = 0.1,
+    .patience = 100,
+    .patience_per_variable = 5,
+    .first_penalty = 2,
+    .cuts = 0,
+    .factors = 0,
+};
+
+inline constexpr VmbTuning kLimitedTuning{
+    .good_share = 0.8,
+    .after_exact = 15,
+    .after_good = 5.4,
+    .after_serious = 1.2,
+    .after_null = 0.86,
+    .after_concave = 0.28,
+    .radius_growth = 4.3,
+    .radius_decay = 0.8,
+    .useful_share = 0.56,
+    .barred_share = 0.6,
+    .trust = 0.035,
+    .trust_nonconvex = 0.87,
+    .trust_null = 0.2,
+    .least_curvature = 0.35,
+    .most_curvature = 15,
+    .most_shear = 4.5,
+    .flip = 2.1,
+    .tilt = 2.2,
+    .concavity_share = 1.9,
+    .concavity_decay = 0.55,
+    .proximity_share = 0.32,
+    .proximity_memory = 0.99,
+    .tolerance_factor = 5,
+    .delta_factor = 100,
+    .inflation = 20,
+    .inflated_slack = 4,
+    .restart_reach = 30,
+    .patience = 300,
+    .patience_per_variable = 0,
+    .first_penalty = 2,
+    .cuts = 11,
+    .factors = 2,
+};
+
+}  // namespace nso
