@@ -1,0 +1,2 @@
+nso_add_library(problems)
+target_link_libraries(nso_problems PUBLIC nso::core)

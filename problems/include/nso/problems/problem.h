@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "nso/task.h"
+
+namespace nso {
+
+struct Problem {
+  using Evaluate = std::function<OracleValue(ConstSpan x, double accuracy, Span g, Span gc)>;
+
+  std::string id;
+  Values x0;
+  std::optional<double> f_star = {};
+  bool convex = false;
+  bool constrained = false;
+  double lower_bound = -kInfinity;  // only what a user declares; built-in problems give none
+  Values lower = {};
+  Values upper = {};
+  Evaluate evaluate = {};  // g and gc arrive as zeros
+};
+
+inline constexpr std::size_t kLargestDimension = 10000000;
+
+// The one spelling of a built-in problem's id. Throws std::invalid_argument.
+std::string canonical_problem_id(std::string_view name);
+
+// The key of everything random about one run. No solver and no position in a plan enter it.
+std::uint64_t run_key(std::string_view problem, std::int64_t replicate, std::uint64_t seed);
+
+// Generated problems are drawn from their id, the replicate and the seed; others ignore the two.
+Problem make_problem(std::string_view name, std::int64_t replicate = 0, std::uint64_t seed = 1);
+
+struct ProblemSet {
+  std::string name;
+  std::string description;
+  std::vector<std::string> problems;
+};
+
+const std::vector<ProblemSet>& problem_sets();
+
+// The ids meant by a set's name, a problem's, or a range of draws such as `group2:10:1-50`.
+std::vector<std::string> expand_problem_name(std::string_view name);
+
+}  // namespace nso

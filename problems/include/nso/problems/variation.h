@@ -1,0 +1,67 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "nso/options.h"
+#include "nso/problems/problem.h"
+
+namespace nso {
+
+enum class Noise : std::uint8_t { kBounded, kGaussian, kRelative, kInexact };
+
+// How a problem is disguised from the solver. The defaults leave it as it is.
+struct Variation {
+  double eta = 0;
+  Noise noise = Noise::kBounded;
+  double eta_g = -1;  // -1: the same as eta
+  double nan_rate = 0;
+  double perturb = 0;
+  double f_scale = 1;
+  double x_scale = 1;
+  bool rotate = false;
+
+  // Both use the names of variation_options(); settings() lists what differs from the defaults.
+  static Variation from(const Settings& settings);
+  Settings settings() const;
+};
+
+const std::vector<OptionInfo>& variation_options();
+const std::vector<std::string>& variation_names();
+
+// A problem under a variation. Solvers work in its coordinates; results are given in the
+// problem's own. Whatever is random is a fixed function of the key and the point.
+class Instance {
+ public:
+  struct Reading {
+    OracleValue told;   // to the solver
+    OracleValue truth;  // noise-free and unscaled
+  };
+
+  Instance(Problem problem, const Variation& variation, std::uint64_t key);
+
+  const Problem& problem() const { return problem_; }
+  const Values& start() const { return start_; }
+  const Traits& traits() const { return traits_; }
+
+  Reading evaluate(ConstSpan y, double accuracy, Span g, Span gc);
+  OracleValue truth(ConstSpan y);
+  Values to_problem(ConstSpan y) const;
+
+ private:
+  void reflect(Span v, bool backwards) const;
+  void to_solver(Span gradient, double factor) const;
+  OracleValue call(ConstSpan x, double accuracy, Span g, Span gc) const;
+  double add_noise(ConstSpan x, double f, double accuracy, Span g);
+  double underestimate(ConstSpan x, double f, double accuracy, Span g, std::uint64_t key);
+
+  Problem problem_;
+  Variation variation_;
+  std::uint64_t key_;
+  std::vector<Values> mirrors_;
+  Values start_;
+  Traits traits_;
+  Values x_, nearby_, direction_, spare_g_, spare_gc_;
+};
+
+}  // namespace nso

@@ -1,0 +1,182 @@
+#include <stdexcept>
+
+#include "families.h"
+#include "nso/names.h"
+#include "nso/options.h"
+
+namespace nso {
+namespace {
+
+constexpr double kMostDraws = 1000000;
+
+struct Registry {
+  std::vector<Family> families;
+  std::vector<std::string> names;
+};
+
+const Registry& registry() {
+  static const Registry kRegistry = [] {
+    Registry all;
+    for (const std::vector<Family>& group :
+         {lv25_planar_families(), lv25_larger_families(), std::vector{tr48_family()},
+          large10_families(), constrained_families(), generated_families(), holdout_families()}) {
+      all.families.insert(all.families.end(), group.begin(), group.end());
+    }
+    for (const Family& family : all.families) all.names.push_back(family.name);
+    return all;
+  }();
+  return kRegistry;
+}
+
+std::vector<std::string_view> split_at_colons(std::string_view text) {
+  std::vector<std::string_view> parts;
+  for (auto colon = text.find(':'); colon != std::string_view::npos; colon = text.find(':')) {
+    parts.push_back(text.substr(0, colon));
+    text.remove_prefix(colon + 1);
+  }
+  parts.push_back(text);
+  return parts;
+}
+
+std::size_t whole_number(const std::string& what, std::string_view text, double low, double high) {
+  const OptionInfo rule{what, OptionKind::kInteger, Range::closed(low, high)};
+  return static_cast<std::size_t>(std::get<double>(rule.check(std::string(text))));
+}
+
+struct ParsedId {
+  const Family* family;
+  std::size_t n;
+  std::size_t draw;
+
+  std::string text() const {
+    std::string id = family->name;
+    if (family->default_n > 0) id += ":" + std::to_string(n);
+    if (family->has_draws) id += ":" + std::to_string(draw);
+    return id;
+  }
+};
+
+ParsedId parse_id(std::string_view name) {
+  const std::vector<std::string_view> parts = split_at_colons(name);
+  const Family& family = registry().families[match_name("problem", parts[0], registry().names)];
+  const std::size_t most_parts = 1 + (family.default_n > 0 ? 1 : 0) + (family.has_draws ? 1 : 0);
+  if (parts.size() > most_parts) {
+    throw std::invalid_argument("problem '" + std::string(name) + "' has too many parts; write " +
+                                ParsedId{&family, family.default_n, 1}.text());
+  }
+  ParsedId id{&family, family.default_n, 1};
+  if (parts.size() > 1) {
+    id.n = whole_number("n of " + family.name, parts[1], 2, static_cast<double>(family.largest_n));
+  }
+  if (parts.size() > 2) id.draw = whole_number("draw of " + family.name, parts[2], 1, kMostDraws);
+  return id;
+}
+
+void add_draws(std::vector<std::string>& ids, const std::string& family,
+               std::initializer_list<int> sizes, int draws) {
+  for (const int n : sizes) {
+    for (int draw = 1; draw <= draws; ++draw) {
+      ids.push_back(family + ":" + std::to_string(n) + ":" + std::to_string(draw));
+    }
+  }
+}
+
+std::vector<ProblemSet> build_sets() {
+  ProblemSet lv25{
+      "lv25",
+      "The 25 problems of Lukšan and Vlček.",
+      {"rosenbrock", "crescent", "cb2",          "cb3",     "dem",     "ql",        "lq",
+       "mifflin1",   "mifflin2", "rosen-suzuki", "shor",    "maxquad", "maxq",      "maxl",
+       "goffin",     "el-attar", "wolfe",        "mxhilb",  "l1hilb",  "colville1", "gill",
+       "hs78",       "tr48",     "shell-dual",   "steiner2"}};
+  ProblemSet convex{"lv25-convex", "The 16 of lv25 that are listed as convex.", {}};
+  for (const std::string& id : lv25.problems) {
+    if (make_problem(id).convex) convex.problems.push_back(id);
+  }
+  ProblemSet large{"large10", "The ten problems of Haarala, Miettinen and Mäkelä at n = 1000.", {}};
+  for (const Family& family : large10_families()) large.problems.push_back(family.name + ":1000");
+  ProblemSet constrained{"constrained", "f1 and f2 of Yang et al. with Cases 1 to 5.", {}};
+  for (const std::string objective : {"f1", "f2"}) {
+    for (int k = 1; k <= 5; ++k)
+      constrained.problems.push_back(objective + "-case" + std::to_string(k));
+  }
+  ProblemSet group1{
+      "group1", "Random piecewise quadratics, constrained and screened, n = 2 to 5.", {}};
+  add_draws(group1.problems, "group1", {2, 3, 4, 5}, 1);
+  ProblemSet group2{"group2", "f2 under random constraints, five draws for each n = 3 to 10.", {}};
+  add_draws(group2.problems, "group2", {3, 4, 5, 6, 7, 8, 9, 10}, 5);
+  ProblemSet generated{"generated", "Four seeded families with a known minimum, n = 5 to 30.", {}};
+  for (const Family& family : generated_families()) {
+    add_draws(generated.problems, family.name, {5, 12, 30}, 2);
+  }
+  ProblemSet holdout{
+      "holdout", "Five seeded families that are kept out of all tuning, n = 6 to 40.", {}};
+  for (const Family& family : holdout_families())
+    add_draws(holdout.problems, family.name, {6, 16, 40}, 2);
+  return {lv25, convex, large, constrained, group1, group2, generated, holdout};
+}
+
+}  // namespace
+
+Problem unconstrained(Values x0, std::optional<double> f_star, Shape shape, Objective objective) {
+  return {.id = {},
+          .x0 = std::move(x0),
+          .f_star = f_star,
+          .convex = shape == Shape::kConvex,
+          .evaluate = [objective = std::move(objective)](ConstSpan x, double, Span g, Span) {
+            return OracleValue{objective(x, g)};
+          }};
+}
+
+Family fixed(std::string name, Problem problem) {
+  return {std::move(name),
+          [problem = std::move(problem)](std::size_t, Random&) { return problem; }};
+}
+
+std::string canonical_problem_id(std::string_view name) {
+  return parse_id(name).text();
+}
+
+std::uint64_t run_key(std::string_view problem, std::int64_t replicate, std::uint64_t seed) {
+  return Hash().add(problem).add_bits(static_cast<std::uint64_t>(replicate)).add_bits(seed).value();
+}
+
+Problem make_problem(std::string_view name, std::int64_t replicate, std::uint64_t seed) {
+  const ParsedId id = parse_id(name);
+  Random random(run_key(id.text(), replicate, seed), "instance");
+  Problem problem = id.family->make(id.n, random);
+  problem.id = id.text();
+  return problem;
+}
+
+const std::vector<ProblemSet>& problem_sets() {
+  static const std::vector<ProblemSet> kSets = build_sets();
+  return kSets;
+}
+
+std::vector<std::string> expand_problem_name(std::string_view name) {
+  const std::vector<std::string_view> parts = split_at_colons(name);
+  std::vector<std::string> known;
+  for (const ProblemSet& set : problem_sets()) known.push_back(set.name);
+  known.insert(known.end(), registry().names.begin(), registry().names.end());
+  const std::size_t match = match_name("problem or suite", parts[0], known);
+  if (match < problem_sets().size() && parts.size() == 1) return problem_sets()[match].problems;
+
+  std::vector<std::string> ids;
+  if (known[match] == "large10") {
+    for (const Family& family : large10_families()) {
+      ids.push_back(canonical_problem_id(family.name + std::string(name.substr(parts[0].size()))));
+    }
+    return ids;
+  }
+  const auto dash = parts.size() == 3 ? parts[2].find('-', 1) : std::string_view::npos;
+  if (dash == std::string_view::npos) return {canonical_problem_id(name)};
+  ParsedId id = parse_id(name.substr(0, name.size() - parts[2].size() + dash));
+  const std::size_t last =
+      whole_number("last draw of " + id.family->name, parts[2].substr(dash + 1),
+                   static_cast<double>(id.draw), kMostDraws);
+  for (; id.draw <= last; ++id.draw) ids.push_back(id.text());
+  return ids;
+}
+
+}  // namespace nso
