@@ -1,0 +1,19 @@
+nso_add_library(results)
+# core is linked for its vocabulary: statuses, options and numbers.
+target_link_libraries(nso_results PUBLIC nso::core
+                      PRIVATE fmt::fmt $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+target_include_directories(nso_results PRIVATE internal)
+nso_embed(nso_results published published/*.csv)
+
+string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
+string(STRIP "${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${build_type}} -ffp-contract=off" flags)
+set(commit @commit@)
+set(digest @digest@)
+configure_file(build_info.cpp.in build_info.cpp.in @ONLY)
+set(build_info ${CMAKE_CURRENT_BINARY_DIR}/build_info.cpp)
+add_custom_target(nso_build_info
+  COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DTEMPLATE=${build_info}.in -DOUTPUT=${build_info}
+          -P ${PROJECT_SOURCE_DIR}/cmake/BuildInfo.cmake
+  BYPRODUCTS ${build_info} VERBATIM)
+target_sources(nso_results PRIVATE ${build_info})
+add_dependencies(nso_results nso_build_info)

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "nso/results/files.h"
+#include "nso/results/record.h"
+
+namespace nso {
+
+inline constexpr int kFormatVersion = 1;
+
+struct Build {
+  std::string version;
+  std::string commit;
+  std::string source_digest;  // of the code that decides a record
+  std::string compiler;
+  std::string flags;
+};
+
+const Build& this_build();
+
+// An outside problem or solver, as it was when its runs were made.
+struct External {
+  std::string role;  // "problem" or "solver"
+  std::string name;  // empty for a problem that names itself
+  Source source;
+  std::string digest;  // of the files that the command names
+};
+
+struct Manifest {
+  Build build = this_build();
+  std::string processor;
+  std::vector<std::string> specs;     // resolved, as JSON; the last is the current one
+  std::vector<std::string> commands;  // that filled the folder
+  std::vector<External> externals;
+
+  // Adds what `other` says. Throws std::invalid_argument if its records must not mix with ours.
+  void absorb(const Manifest& other, const std::string& folder);
+};
+
+std::string this_processor();
+
+Manifest read_manifest(const Path& folder);
+void write_manifest(const Path& folder, const Manifest& manifest);
+bool is_results_folder(const Path& folder);
+
+}  // namespace nso

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "nso/options.h"
+#include "nso/summary.h"
+
+namespace nso {
+
+// Where a problem or a solver comes from.
+struct Source {
+  enum class Kind : std::uint8_t { kBuiltIn, kCommand, kPlugin };
+
+  Kind kind = Kind::kBuiltIn;
+  std::string text = {};       // the command line, or the path of the shared library
+  std::string directory = {};  // where it is run; kept in the manifest, not in records
+
+  bool built_in() const { return kind == Kind::kBuiltIn; }
+  std::string json() const;
+};
+
+struct Improvement {
+  std::int64_t evaluation = 0;
+  double f = kNan;
+  std::int64_t iteration = 0;
+};
+
+// One run. x and every f are in the problem's own scale and free of noise.
+struct Record {
+  std::string id;
+  std::string problem;
+  Source problem_source;
+  std::string solver;
+  Source solver_source;
+  Settings options;
+  double eta = 0;
+  Settings variation;  // what differs from the plain problem, eta aside
+  std::int64_t replicate = 0;
+  std::int64_t seed = 1;
+  Values x0;  // only where the user gave a start
+
+  Status status = Status::kCrashed;
+  std::string message;
+  Values x;
+  double f = kNan;
+  double violation = kNan;
+  double error = kNan;
+  double f_star = kNan;
+  double f0 = kNan;
+  double stationarity = kNan;
+  double lower_bound = kNan;
+  std::int64_t evaluations = 0;
+  std::int64_t iterations = 0;
+  std::int64_t serious_steps = 0;
+  std::int64_t null_steps = 0;
+  std::vector<Improvement> history;  // feasible points only
+  std::string trace_hash;
+  double seconds = 0;
+};
+
+inline constexpr double kFeasible = 1e-6;
+
+double relative_error(double f, double f_star);
+bool solved(const Record& record, double tolerance);
+
+// The run did not end by its own rules, so another attempt may end otherwise.
+bool interrupted(Status status);
+
+std::string to_json(const Record& record);
+Record parse_record(std::string_view line);  // throws std::invalid_argument
+
+// The fields in which two records differ, `seconds` aside.
+std::vector<std::string> differing_fields(const Record& a, const Record& b);
+
+// "a=1 b=x"
+std::string describe(const Settings& settings);
+// The problem, the solver and whatever else sets the run apart, for messages.
+std::string describe(const Record& record);
+
+// For each of several settings of one solver, the options in which they are not all alike.
+std::vector<Settings> distinguishing_options(const std::vector<Settings>& all);
+
+}  // namespace nso

@@ -1,0 +1,31 @@
+#pragma once
+
+// For the harness's own sources: no public header includes the JSON library.
+
+#include <nlohmann/json.hpp>
+#include <string>
+#include <string_view>
+
+#include "nso/results/record.h"
+
+namespace nso {
+
+using Json = nlohmann::json;
+
+inline constexpr int kDeepestJson = 64;
+
+// All throw std::invalid_argument, naming the field.
+Json parse_json(std::string_view text);
+const Json& field(const Json& object, const char* key);
+std::string text_field(const Json& object, const char* key);
+double number_field(const Json& object, const char* key);  // null is NaN
+std::int64_t count_field(const Json& object, const char* key);
+Values numbers_field(const Json& object, const char* key);
+Settings settings_field(const Json& object, const char* key);
+Status status_field(const Json& object, const char* key);
+Source source_field(const Json& object, const char* key);  // built in, if absent
+
+// The cause of a JSON library error, without its code and position.
+std::string json_cause(const std::exception& error);
+
+}  // namespace nso

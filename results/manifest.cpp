@@ -1,0 +1,158 @@
+#include "nso/results/manifest.h"
+
+#include <fmt/core.h>
+
+#include <fstream>
+
+#include "json_reading.h"
+#include "nso/names.h"
+#include "nso/results/json_writer.h"
+
+namespace nso {
+namespace {
+
+constexpr std::size_t kLargestManifest = 256U << 20U;
+
+void append_new(std::vector<std::string>& list, const std::vector<std::string>& more) {
+  for (const std::string& entry : more) {
+    std::erase(list, entry);
+    list.push_back(entry);
+  }
+}
+
+std::string build_label(const Build& build) {
+  return fmt::format("{} (commit {}, sources {})", build.version, build.commit.substr(0, 12),
+                     build.source_digest.substr(0, 12));
+}
+
+const Json& list_field(const Json& object, const char* key) {
+  const Json& list = field(object, key);
+  if (!list.is_array()) throw std::invalid_argument(fmt::format("field '{}' must be a list", key));
+  return list;
+}
+
+Manifest parse_manifest(const Json& json) {
+  const std::int64_t format = count_field(json, "format_version");
+  if (format != kFormatVersion) {
+    throw std::invalid_argument(
+        fmt::format("format version {} is not known to this nsobench, which reads up to {}", format,
+                    kFormatVersion));
+  }
+  Manifest manifest;
+  manifest.build = {text_field(json, "version"), text_field(json, "commit"),
+                    text_field(json, "source_digest"), text_field(json, "compiler"),
+                    text_field(json, "flags")};
+  manifest.processor = text_field(json, "processor");
+  for (const Json& spec : list_field(json, "earlier_specs")) manifest.specs.push_back(spec.dump());
+  if (!field(json, "spec").is_null()) manifest.specs.push_back(json["spec"].dump());
+  for (const Json& command : list_field(json, "commands")) {
+    manifest.commands.push_back(command.is_string() ? command.get<std::string>() : command.dump());
+  }
+  for (const Json& entry : list_field(json, "externals")) {
+    External external{text_field(entry, "role"), text_field(entry, "name"),
+                      source_field(entry, "source"), text_field(entry, "digest")};
+    external.source.directory = text_field(entry, "directory");
+    manifest.externals.push_back(external);
+  }
+  return manifest;
+}
+
+}  // namespace
+
+void Manifest::absorb(const Manifest& other, const std::string& folder) {
+  const auto refuse = [&](const std::string& cause) {
+    return std::invalid_argument(fmt::format(
+        "{}: {}. Old and new records are not mixed: choose another folder, or run with --fresh to "
+        "set the old ones aside",
+        folder, cause));
+  };
+  if (build.version != other.build.version || build.commit != other.build.commit ||
+      build.source_digest != other.build.source_digest) {
+    throw refuse(fmt::format("the program has changed, from nsobench {} to {}", build_label(build),
+                             build_label(other.build)));
+  }
+  for (const External& theirs : other.externals) {
+    const auto ours = std::find_if(externals.begin(), externals.end(), [&](const External& e) {
+      return e.role == theirs.role && e.name == theirs.name &&
+             (!e.name.empty() || e.source.text == theirs.source.text);
+    });
+    if (ours == externals.end()) {
+      externals.push_back(theirs);
+    } else if (ours->source.text != theirs.source.text) {
+      throw refuse(fmt::format("the command of {} '{}' has changed, from `{}` to `{}`", ours->role,
+                               ours->name, ours->source.text, theirs.source.text));
+    } else if (ours->digest != theirs.digest) {
+      throw refuse(fmt::format("a file of the {} `{}` has changed", ours->role, ours->source.text));
+    } else {
+      ours->source.directory = theirs.source.directory;
+    }
+  }
+  std::vector<std::string> normalised;
+  normalised.reserve(other.specs.size());
+  for (const std::string& spec : other.specs) normalised.push_back(parse_json(spec).dump());
+  append_new(specs, normalised);
+  append_new(commands, other.commands);
+  if (processor.find(other.processor) == std::string::npos) processor += "; " + other.processor;
+}
+
+std::string this_processor() {
+  std::ifstream info("/proc/cpuinfo");
+  for (std::string line; std::getline(info, line);) {
+    if (line.starts_with("model name")) return std::string(trim(line.substr(line.find(':') + 1)));
+  }
+  return "unknown";
+}
+
+bool is_results_folder(const Path& folder) {
+  std::error_code ignored;
+  return std::filesystem::exists(folder / "manifest.json", ignored);
+}
+
+Manifest read_manifest(const Path& folder) {
+  if (!is_results_folder(folder)) {
+    throw std::invalid_argument(folder.string() +
+                                " is not a results folder: it has no manifest.json");
+  }
+  const Path path = folder / "manifest.json";
+  const std::string text = read_text(path, kLargestManifest);
+  try {
+    return parse_manifest(parse_json(text));
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(path.string() + ": " + error.what());
+  }
+}
+
+void write_manifest(const Path& folder, const Manifest& manifest) {
+  std::vector<std::string> commands;
+  std::vector<std::string> externals;
+  commands.reserve(manifest.commands.size());
+  externals.reserve(manifest.externals.size());
+  for (const std::string& command : manifest.commands) commands.push_back(json_string(command));
+  for (const External& external : manifest.externals) {
+    externals.push_back(JsonObject()
+                            .text("role", external.role)
+                            .text("name", external.name)
+                            .raw("source", external.source.json())
+                            .text("directory", external.source.directory)
+                            .text("digest", external.digest)
+                            .str());
+  }
+  std::vector<std::string> earlier = manifest.specs;
+  if (!earlier.empty()) earlier.pop_back();
+  const std::string json = JsonObject()
+                               .integer("format_version", kFormatVersion)
+                               .text("version", manifest.build.version)
+                               .text("commit", manifest.build.commit)
+                               .text("source_digest", manifest.build.source_digest)
+                               .text("compiler", manifest.build.compiler)
+                               .text("flags", manifest.build.flags)
+                               .text("processor", manifest.processor)
+                               .raw("spec", manifest.specs.empty() ? "null" : manifest.specs.back())
+                               .raw("earlier_specs", "[" + join(earlier, ",") + "]")
+                               .raw("commands", "[" + join(commands, ",") + "]")
+                               .raw("externals", "[" + join(externals, ",") + "]")
+                               .str();
+  write_file(folder / "manifest.json", parse_json(json).dump(2) + "\n", Durability::kSynced);
+}
+
+}  // namespace nso

@@ -1,0 +1,184 @@
+#include "nso/results/record.h"
+
+#include <algorithm>
+#include <set>
+
+#include "json_reading.h"
+#include "nso/names.h"
+#include "nso/results/files.h"
+#include "nso/results/json_writer.h"
+
+namespace nso {
+namespace {
+
+std::string history_json(const std::vector<Improvement>& history) {
+  std::string json = "[";
+  for (const Improvement& step : history) {
+    json += json.size() > 1 ? ",[" : "[";
+    (json += std::to_string(step.evaluation)) += ',';
+    append_json(json, step.f);
+    ((json += ',') += std::to_string(step.iteration)) += ']';
+  }
+  return json + "]";
+}
+
+std::vector<Improvement> parse_history(const Json& list) {
+  const auto is_count = [](const Json& value) {
+    return value.is_number_unsigned() && value.get<double>() <= 0x1p53;
+  };
+  const auto is_step = [&](const Json& step) {
+    return step.is_array() && step.size() >= 3 && is_count(step[0]) && is_count(step[2]) &&
+           (step[1].is_number() || step[1].is_null());
+  };
+  if (!list.is_array() || !std::all_of(list.begin(), list.end(), is_step)) {
+    throw std::invalid_argument("field 'history' must list [evaluation, f, iteration] triples");
+  }
+  std::vector<Improvement> history;
+  history.reserve(list.size());
+  for (const Json& step : list) {
+    history.push_back({step[0].get<std::int64_t>(),
+                       step[1].is_null() ? kNan : step[1].get<double>(),
+                       step[2].get<std::int64_t>()});
+  }
+  return history;
+}
+
+}  // namespace
+
+std::string Source::json() const {
+  return JsonObject().text(kind == Kind::kPlugin ? "plugin" : "command", text).str();
+}
+
+double relative_error(double f, double f_star) {
+  return std::abs(f - f_star) / (1 + std::abs(f_star));
+}
+
+bool solved(const Record& record, double tolerance) {
+  return record.error <= tolerance && record.violation <= kFeasible;
+}
+
+bool interrupted(Status status) {
+  return status == Status::kTimeout || status == Status::kCrashed;
+}
+
+std::string to_json(const Record& record) {
+  JsonObject json;
+  json.text("id", record.id).text("problem", record.problem);
+  if (!record.problem_source.built_in()) json.raw("problem_source", record.problem_source.json());
+  json.text("solver", record.solver);
+  if (!record.solver_source.built_in()) json.raw("solver_source", record.solver_source.json());
+  json.settings("options", record.options)
+      .number("eta", record.eta)
+      .settings("variation", record.variation)
+      .integer("replicate", record.replicate)
+      .integer("seed", record.seed);
+  if (!record.x0.empty()) json.numbers("x0", record.x0);
+  return json.text("status", to_string(record.status))
+      .text("message", record.message)
+      .numbers("x", record.x)
+      .number("f", record.f)
+      .number("violation", record.violation)
+      .number("error", record.error)
+      .number("f_star", record.f_star)
+      .number("f0", record.f0)
+      .number("stationarity", record.stationarity)
+      .number("lower_bound", record.lower_bound)
+      .integer("evaluations", record.evaluations)
+      .integer("iterations", record.iterations)
+      .integer("serious_steps", record.serious_steps)
+      .integer("null_steps", record.null_steps)
+      .raw("history", history_json(record.history))
+      .text("trace_hash", record.trace_hash)
+      .number("seconds", record.seconds)
+      .str();
+}
+
+Record parse_record(std::string_view line) {
+  const Json json = parse_json(line);
+  Record record;
+  record.id = text_field(json, "id");
+  record.problem = text_field(json, "problem");
+  record.problem_source = source_field(json, "problem_source");
+  record.solver = text_field(json, "solver");
+  record.solver_source = source_field(json, "solver_source");
+  record.options = settings_field(json, "options");
+  record.eta = number_field(json, "eta");
+  if (!(record.eta >= 0)) throw std::invalid_argument("field 'eta' must not be null or negative");
+  record.variation = settings_field(json, "variation");
+  record.replicate = count_field(json, "replicate");
+  record.seed = count_field(json, "seed");
+  if (json.contains("x0")) record.x0 = numbers_field(json, "x0");
+  record.status = status_field(json, "status");
+  record.message = text_field(json, "message");
+  record.x = numbers_field(json, "x");
+  record.f = number_field(json, "f");
+  record.violation = number_field(json, "violation");
+  record.error = number_field(json, "error");
+  record.f_star = number_field(json, "f_star");
+  record.f0 = number_field(json, "f0");
+  record.stationarity = number_field(json, "stationarity");
+  record.lower_bound = number_field(json, "lower_bound");
+  record.evaluations = count_field(json, "evaluations");
+  record.iterations = count_field(json, "iterations");
+  record.serious_steps = count_field(json, "serious_steps");
+  record.null_steps = count_field(json, "null_steps");
+  record.history = parse_history(field(json, "history"));
+  record.trace_hash = text_field(json, "trace_hash");
+  record.seconds = number_field(json, "seconds");
+  return record;
+}
+
+std::vector<std::string> differing_fields(const Record& a, const Record& b) {
+  const Json first = parse_json(to_json(a));
+  const Json second = parse_json(to_json(b));
+  std::vector<std::string> names;
+  for (auto member = first.begin(); member != first.end(); ++member) {
+    if (member.key() == "seconds") continue;
+    if (*member != second.value(member.key(), Json())) names.push_back(member.key());
+  }
+  return names;
+}
+
+std::string describe(const Settings& settings) {
+  std::vector<std::string> parts;
+  for (const auto& [name, value] : settings) parts.push_back(name + "=" + to_string(value));
+  return join(parts, " ");
+}
+
+std::string describe(const Record& record) {
+  std::string text = record.solver + " on " + record.problem;
+  if (record.eta != 0) text += " eta=" + number_text(record.eta);
+  if (!record.variation.empty()) text += " " + describe(record.variation);
+  if (record.replicate != 0) text += " replicate=" + std::to_string(record.replicate);
+  if (record.seed != 1) text += " seed=" + std::to_string(record.seed);
+  return printable(text);
+}
+
+std::vector<Settings> distinguishing_options(const std::vector<Settings>& all) {
+  // An option is not named if it only follows from the preset.
+  std::map<std::string, const Settings*> first_of_preset;
+  std::set<std::string> varying;
+  for (const Settings& settings : all) {
+    const auto preset = settings.find("preset");
+    const Settings* first =
+        first_of_preset
+            .try_emplace(preset == settings.end() ? "" : to_string(preset->second), &settings)
+            .first->second;
+    for (const auto& [one, other] : {std::pair(first, &settings), std::pair(&settings, first)}) {
+      for (const auto& [name, value] : *one) {
+        const auto found = other->find(name);
+        if (found == other->end() || found->second != value) varying.insert(name);
+      }
+    }
+  }
+  if (first_of_preset.size() > 1) varying.insert("preset");
+  std::vector<Settings> shown(all.size());
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    for (const std::string& name : varying) {
+      if (const auto found = all[i].find(name); found != all[i].end()) shown[i].insert(*found);
+    }
+  }
+  return shown;
+}
+
+}  // namespace nso
