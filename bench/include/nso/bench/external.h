@@ -1,0 +1,29 @@
+#pragma once
+
+#include <iosfwd>
+
+#include "nso/bench/execute.h"
+#include "nso/results/manifest.h"
+
+namespace nso {
+
+// A built-in problem, or one behind a command or a plug-in. Faults of an outside one, now or in
+// later evaluations, are thrown as RunAborted.
+Problem open_problem(const ProblemSpec& spec, std::int64_t replicate, std::int64_t seed,
+                     Deadline deadline);
+
+// Runs a solver given by a command or a plug-in.
+Result solve_outside(const Setting& setting, const Task& task, Deadline deadline);
+
+// Answers the oracle protocol until the input ends.
+void serve(const Problem& problem, std::istream& in, std::ostream& out);
+
+// `spec_folder` if the source names a file there, and otherwise the current folder.
+Path working_directory(const Source& source, const Path& spec_folder);
+
+// Of the contents of every file that the source names.
+std::string source_digest(const Source& source);
+
+std::vector<External> externals_of(const Spec& spec);
+
+}  // namespace nso

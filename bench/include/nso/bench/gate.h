@@ -1,0 +1,43 @@
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "nso/results/record.h"
+
+namespace nso {
+
+enum class Change : std::uint8_t { kSame, kWorse, kBetter, kNew, kMissing };
+
+// A count may differ from the baseline's by `relative` times it plus `absolute`.
+struct Tolerance {
+  double absolute = 0;
+  double relative = 0;
+
+  static Tolerance parse(const std::string& name, const std::string& text);  // "3" or "10%"
+};
+
+struct GateOptions {
+  Tolerance iterations, evaluations, error;
+  std::set<Change> allowed;  // changes that do not fail the gate
+};
+
+struct Finding {
+  Change change;
+  std::string run;
+  std::string detail;
+  bool fails;
+};
+
+// One finding per run. Runs pair up by problem, solver, noise, replicate and seed, and then by the
+// closest options, so that a changed option or default shows as a change and not as a new run.
+std::vector<Finding> compare_with_baseline(const std::vector<Record>& runs,
+                                           const std::vector<Record>& baseline,
+                                           const GateOptions& options);
+
+std::string findings_text(const std::vector<Finding>& findings);
+std::string findings_markdown(const std::vector<Finding>& findings);
+std::string findings_junit(const std::vector<Finding>& findings);
+
+}  // namespace nso

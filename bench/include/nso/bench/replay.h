@@ -1,0 +1,27 @@
+#pragma once
+
+#include "nso/bench/pool.h"
+#include "nso/results/store.h"
+
+namespace nso {
+
+// The run that a record describes. The manifest says where outside programs are run.
+RunSpec run_of(const Record& record, const Manifest& manifest);
+
+// Why the replay contradicts the stored record; empty if it does not.
+std::string replay_mismatch(const Record& stored, const Record& replayed);
+
+struct ReplaySummary {
+  std::size_t matched = 0;
+  std::size_t skipped = 0;  // ended by the clock, which no replay can repeat
+  std::vector<std::string> mismatches;
+};
+
+// `only` limits the replay to one entry, and `watch` then sees its iterations, in a worker.
+ReplaySummary replay(const RecordReader& folder, PoolOptions options, bool progress,
+                     const RecordReader::Entry* only = nullptr, const Callback& watch = {});
+
+// By id or by the start of one. Throws std::invalid_argument.
+const RecordReader::Entry& find_run(const RecordReader& folder, const std::string& prefix);
+
+}  // namespace nso

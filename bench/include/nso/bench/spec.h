@@ -1,0 +1,79 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "nso/results/files.h"
+#include "nso/results/record.h"
+
+namespace nso {
+
+inline constexpr std::size_t kLargestSpec = 16U << 20U;
+inline constexpr std::size_t kMostProblems = 1000000;
+inline constexpr std::size_t kMostSettings = 1000000;
+inline constexpr std::size_t kMostRuns = 20000000;
+
+struct ProblemSpec {
+  std::string name;  // empty for an outside problem that names itself
+  Source source = {};
+};
+
+// What one name may be set to: listed values, or for sampling an interval.
+struct Axis {
+  std::vector<OptionValue> values;
+  double from = 0;
+  double to = 0;
+  bool log = false;
+  std::string origin = {};  // file and line, for messages
+};
+
+// Names are solver options or variations of the problem.
+struct Grid {
+  std::map<std::string, Axis> sweep;  // every combination is run; `set` is a sweep of one value
+  std::map<std::string, Axis> sample;
+  std::int64_t sample_count = 0;
+};
+
+struct SolverSpec {
+  std::string name;
+  Source source = {};
+  Grid grid = {};
+};
+
+struct Spec {
+  std::vector<ProblemSpec> problems;
+  std::vector<SolverSpec> solvers;
+  Grid grid;  // each name goes to the solvers that have it
+  std::int64_t replicates = 1;
+  std::int64_t seed = 1;
+  std::int64_t max_evaluations = 10000;
+  double timeout = 0;          // seconds per run; 0 for none
+  double memory_limit_mb = 0;  // per run; 0 for a share of the machine's
+};
+
+// `folder` is where the spec lies: commands that name a file there are run there.
+Spec parse_spec(std::string_view bytes, const std::string& origin, const Path& folder = ".");
+
+// A suite's name, a problem's, or the path of a spec.
+Spec load_spec(const std::string& argument);
+
+std::vector<std::string> suite_names();
+
+// With every name spelt out and every range expanded. Parsing it gives the same plan.
+std::string to_json(const Spec& spec);
+
+// The rule of replicates, seed, max_evaluations, timeout or memory_limit_mb. Throws.
+void set_spec_number(Spec& spec, const std::string& key, const OptionValue& value);
+
+// What the flags of `run` change in a spec.
+void choose_solvers(Spec& spec, const std::vector<std::string>& names);
+void override_setting(Spec& spec, const std::string& assignment);  // NAME=VALUE
+void override_sweep(Spec& spec, const std::string& assignment);    // NAME=A,B or NAME=log:A:B:COUNT
+
+// `count` values from `from` to `to`, rounded to 12 digits so that decades are exact.
+std::vector<OptionValue> spaced_values(double from, double to, double count, bool log);
+double point_between(double from, double to, double share, bool log);
+
+}  // namespace nso

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "nso/bench/execute.h"
+#include "nso/problems/random.h"
+
+namespace nso {
+
+// The one wrapper between every solver and its problem: it counts, enforces the budget and the
+// clock, hashes each point asked for, and writes the noise-free history into the record.
+class Meter : public Oracle {
+ public:
+  Meter(Instance& instance, std::int64_t budget, Deadline deadline, Record& record)
+      : instance_(instance), budget_(budget), deadline_(deadline), record_(record) {}
+
+  OracleValue evaluate(ConstSpan y, double accuracy, Span g, Span gc) override;
+
+  // Fills in x, f, violation, error and the trace hash for the point that the solver returned,
+  // or for the best it was told of when it returned none.
+  void judge(ConstSpan returned);
+
+ private:
+  struct Best {
+    Values y;
+    double told = kInfinity;
+    double f = kNan;
+    double violation = kInfinity;
+    bool exact = false;
+  };
+
+  double violation(ConstSpan y, double c) const;
+
+  Instance& instance_;
+  std::int64_t budget_;
+  Deadline deadline_;
+  Record& record_;
+  Hash trace_;
+  Best best_;
+};
+
+}  // namespace nso
