@@ -1,0 +1,77 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "nso/results/store.h"
+
+namespace nso {
+
+// A solver with one setting of its options.
+struct Competitor {
+  std::string solver;
+  Settings options;
+  Settings shown;  // the options that set it apart
+  std::string label;
+  bool is_default = false;
+  bool from_csv = false;
+};
+
+// A noise level and model. Runs under different conditions are never pooled.
+struct Condition {
+  double eta = 0;
+  std::string model;  // the other noise settings, as text
+
+  std::string label() const;
+};
+
+// One problem with one start, scaling, replicate and seed, under one condition.
+struct Case {
+  std::string problem;
+  std::string label;
+  std::size_t condition = 0;
+  std::size_t n = 0;
+  double f0 = kNan;
+  double best = kNan;    // the lowest feasible value that any run returned or met
+  double f_star = kNan;  // `best` stands in where it is unknown
+  bool f_star_known = false;
+};
+
+struct RunRow {
+  std::string id;
+  std::size_t competitor = 0;
+  std::size_t instance = 0;  // its Case
+  Status status = Status::kCrashed;
+  std::string message;
+  double f = kNan;
+  double violation = kNan;
+  double evaluations = kNan;
+  double iterations = kNan;
+  double seconds = kNan;
+  std::vector<Improvement> history;
+};
+
+// Sorted throughout, so that nothing depends on the order in which runs were stored.
+struct Dataset {
+  std::vector<Competitor> competitors;
+  std::vector<Condition> conditions;
+  std::vector<Case> cases;
+  std::vector<RunRow> runs;
+  std::vector<std::pair<Path, Manifest>> folders;
+  std::vector<Path> csv_files;
+
+  double error(const RunRow& run) const;  // infinite if the returned point is infeasible or missing
+};
+
+struct LoadOptions {
+  char decimal = 0;
+  // A solver's default options, if it is known.
+  std::function<std::optional<Settings>(const std::string& solver)> defaults = {};
+};
+
+// Each input is a results folder or a CSV file of costs.
+Dataset load_dataset(const std::vector<Path>& inputs, const LoadOptions& options, const Warn& warn);
+
+}  // namespace nso

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "nso/results/store.h"
+
+namespace nso {
+
+struct PlotPoint {
+  double x = 0;
+  double y = 0;
+  double low = kNan;   // a band's lower edge; a cell's value; a surface's height
+  double high = kNan;  // a band's upper edge; on a surface, 1 where x is feasible
+};
+
+struct Curve {
+  std::string label;
+  std::vector<PlotPoint> points;
+  std::size_t style = 0;  // the same solver looks the same in every figure
+};
+
+struct PlotAxis {
+  std::string label;
+  int log_base = 0;
+  double min = kNan;
+  double max = kNan;
+  std::vector<std::pair<double, std::string>> ticks = {};
+};
+
+struct Figure {
+  enum class Kind : std::uint8_t {
+    kSteps,
+    kLines,    // with a band where the points have one
+    kScatter,  // the first curve as dots, the others as lines
+    kBars,
+    kHeatMap,  // the curve's label names the colour scale
+    kSurface,  // points row by row
+  };
+
+  std::string name;  // of its files; letters, digits, dots and hyphens
+  Kind kind;
+  std::string title;
+  std::string caption;
+  PlotAxis x, y;
+  std::vector<Curve> curves = {};
+};
+
+inline constexpr std::size_t kStyles = 12;
+
+std::string gnuplot_script(const Figure& figure);
+std::string gnuplot_data(const Figure& figure);
+
+// Writes NAME.gp and NAME.dat, and has gnuplot draw NAME.svg, NAME.pdf and NAME.png.
+// False, after a warning, if gnuplot is not installed.
+bool draw_figures(const std::vector<const Figure*>& figures, const Path& folder, const Warn& warn);
+
+}  // namespace nso

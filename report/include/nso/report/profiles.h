@@ -1,0 +1,52 @@
+#pragma once
+
+#include <vector>
+
+#include "nso/report/dataset.h"
+#include "nso/report/figure.h"
+
+namespace nso {
+
+enum class Cost : std::uint8_t { kEvaluations, kIterations, kTime };
+enum class Judge : std::uint8_t { kReturned, kFirstHit };
+enum class Test : std::uint8_t { kError, kMoreWild };
+
+struct Criterion {
+  double tolerance = 1e-4;
+  Cost cost = Cost::kEvaluations;
+  Judge judge = Judge::kReturned;
+  Test test = Test::kError;
+};
+
+const char* name_of(Cost cost);
+
+// The runs of one condition, on the cases that every competitor has met.
+struct Contest {
+  const Dataset* data = nullptr;
+  std::vector<std::size_t> competitors;
+  std::vector<std::size_t> cases;
+  std::vector<std::vector<const RunRow*>> runs;  // by competitor, then case
+  std::size_t cases_left_out = 0;
+};
+
+// One for each condition.
+std::vector<Contest> make_contests(const Dataset& data);
+
+// What the run spent to pass the test; infinite if it did not.
+double cost_of(const Dataset& data, const RunRow& run, const Criterion& criterion);
+double spent_by(const RunRow& run, Cost cost);
+// The smallest tolerance that the run meets.
+double accuracy_of(const Dataset& data, const RunRow& run, const Criterion& criterion);
+
+using CostMatrix = std::vector<Values>;  // by competitor, then case
+
+CostMatrix costs_of(const Contest& contest, const Criterion& criterion);
+
+// Dolan and Moré's ratios: cost over the best cost on the case, infinite for a failure. A cost of
+// zero counts as half the smallest positive cost on its case.
+CostMatrix performance_ratios(const CostMatrix& costs);
+
+// The share of `values` that are at most x, as steps from x = `first` to x = `last`.
+std::vector<PlotPoint> cumulative_steps(Values values, double first, double last);
+
+}  // namespace nso

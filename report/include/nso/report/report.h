@@ -1,0 +1,33 @@
+#pragma once
+
+#include "nso/report/page.h"
+#include "nso/report/profiles.h"
+
+namespace nso {
+
+struct ReportOptions {
+  Values tolerances;  // the first decides the ranking; empty for 1e-4, 1e-6 and 1e-2, each at least
+                      // 10 eta
+  std::vector<Cost> costs{Cost::kEvaluations};
+  Judge judge = Judge::kReturned;
+  Test test = Test::kError;
+  std::vector<std::string> pair;  // two labels for the log-ratio plot; the best two if empty
+  std::size_t most_curves = 8;    // when there are more than 12 entrants
+  std::size_t most_convergence_plots = 50;
+  std::uint64_t seed = 1;
+  std::string command;
+};
+
+Page build_report(const Dataset& data, const ReportOptions& options);
+
+// The ranking of each condition, as `report` shows it.
+std::vector<Table> ranking_tables(const Dataset& data, const ReportOptions& options);
+
+// True error against the noise level, for each setting of one solver.
+std::vector<Figure> error_against_noise(const Dataset& data, const std::string& solver);
+
+// Every run, failures with their messages, and provenance.
+void add_runs_and_provenance(Page& page, const Dataset& data, const std::string& command,
+                             double tolerance);
+
+}  // namespace nso

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <vector>
+
+#include "nso/report/profiles.h"
+
+namespace nso {
+
+// NaN ends mean that there are too few problems for an interval.
+struct Estimate {
+  double value = kNan;
+  double low = kNan;
+  double high = kNan;
+
+  bool excludes(double neutral) const { return low > neutral || high < neutral; }
+};
+
+struct Standing {
+  std::size_t entrant = 0;  // a row of the cost matrix
+  std::size_t solved = 0;
+  Estimate share;
+  Estimate cost;  // shifted geometric mean
+  // Paired with the winner, case by case.
+  Estimate share_gap;
+  Estimate cost_ratio;
+
+  bool has_intervals() const { return share.low == share.low; }
+  bool within_noise() const { return !share_gap.excludes(0) && !cost_ratio.excludes(1); }
+};
+
+struct RankingInput {
+  CostMatrix costs;
+  Values failure_charge;                // for each case
+  std::vector<std::size_t> cluster_of;  // cases that are resampled together share a number
+  double shift = 10;
+  std::uint64_t seed = 1;
+};
+
+// Replicates of a problem are not independent, so whole problems are resampled where there are
+// five or more. A failure is charged twice the most that any run spent on its case.
+RankingInput ranking_input(const Contest& contest, const Criterion& criterion, std::uint64_t seed);
+
+// Best first: by cases solved, then by cost. Cases that nobody solved do not enter the cost.
+// Intervals are the central 95% of 1000 seeded bootstrap samples.
+std::vector<Standing> rank(const RankingInput& input);
+
+// By linear interpolation between order statistics; NaN for no values.
+double quantile(Values values, double share);
+
+// Mann and Whitney's statistic as a z score, positive when `a` tends to be the larger.
+double rank_sum_z(const Values& a, const Values& b);
+
+}  // namespace nso

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+
+#include "nso/report/statistics.h"
+
+namespace nso {
+
+// A contest, the entrants that its figures show, and how they are named.
+struct View {
+  const Contest& contest;
+  std::vector<std::size_t> shown;  // entrants; the position in this list is the style
+  std::string file_suffix;
+  std::string title_suffix;
+
+  const Competitor& competitor(std::size_t entrant) const {
+    return contest.data->competitors[contest.competitors[entrant]];
+  }
+  std::string label(std::size_t entrant) const;
+};
+
+// "the returned point has error ≤ 0.0001"
+std::string describe(const Criterion& criterion);
+std::string tolerance_tag(double tolerance);
+
+Figure performance_profile(const View& view, const Criterion& criterion);
+// These three need records, and leave out results from a CSV file.
+std::optional<Figure> data_profile(const View& view, Criterion criterion);
+std::optional<Figure> accuracy_profile(const View& view, const Criterion& criterion);
+std::vector<Figure> convergence_curves(const View& view, std::size_t most);
+Figure log_ratio_plot(const View& view, const Criterion& criterion, std::size_t first,
+                      std::size_t second);
+
+// One figure for each noise model with two or more levels.
+std::vector<Figure> noise_plots(const Dataset& data, const std::vector<std::size_t>& competitors);
+
+// For each solver with several settings: cost against each option, and heat maps of pairs.
+std::vector<Figure> sweep_plots(const View& view, const Criterion& criterion,
+                                const std::vector<Standing>& standings);
+
+}  // namespace nso
