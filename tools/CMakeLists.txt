@@ -1,0 +1,12 @@
+find_package(Boost 1.74 REQUIRED CONFIG COMPONENTS program_options)
+
+file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(nsobench ${sources})
+nso_set_flags(nsobench)
+target_link_libraries(nsobench PRIVATE nso::bench nso::report fmt::fmt Boost::program_options)
+set_target_properties(nsobench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# Where the program looks for the Python helper, installed and in the build tree.
+file(RELATIVE_PATH to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
+target_compile_definitions(nsobench PRIVATE NSO_HELPER_FROM_PROGRAM="${to_data}/nsobench/python")
+configure_file(python/nsobench.py ${PROJECT_BINARY_DIR}/python/nsobench.py COPYONLY)

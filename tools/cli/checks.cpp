@@ -1,0 +1,144 @@
+// The commands that can exit with status 1 over a results folder: check and replay.
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <iostream>
+
+#include "nso/bench/gate.h"
+#include "nso/bench/replay.h"
+#include "nso/names.h"
+#include "nso/results/baseline.h"
+#include "spec_flags.h"
+
+namespace nso::cli {
+namespace {
+
+std::vector<Record> outcomes_in(const Path& folder) {
+  std::map<std::string, Record> by_id;
+  const RecordReader reader(folder, say, [&](Record& record) {
+    record.history = {};
+    record.x = {};
+    by_id[record.id] = record;
+  });
+  std::vector<Record> runs;
+  runs.reserve(by_id.size());
+  for (auto& entry : by_id) runs.push_back(std::move(entry.second));
+  return runs;
+}
+
+GateOptions gate_options(const Arguments& arguments) {
+  const auto tolerance = [&](const char* flag) {
+    return Tolerance::parse(std::string("--") + flag, arguments.text(flag, "0"));
+  };
+  GateOptions options{tolerance("iterations"), tolerance("evaluations"), tolerance("error"), {}};
+  for (const std::string& change : arguments.all("allow")) {
+    options.allowed.insert(std::array{Change::kBetter, Change::kNew, Change::kMissing}.at(
+        match_name("--allow", change, {"better", "new", "missing"})));
+  }
+  return options;
+}
+
+Exit check(const Arguments& arguments) {
+  const Path baseline = arguments.required("baseline");
+  const GateOptions options = gate_options(arguments);
+  const std::vector<Record> runs = outcomes_in(arguments.words[0]);
+  if (arguments.has("update")) {
+    if (runs.empty())
+      throw std::invalid_argument(arguments.words[0] + " has no record to make a baseline of");
+    // A slip of the hand must not overwrite a spec.
+    if (std::filesystem::exists(baseline) && std::filesystem::file_size(baseline) > 0 &&
+        read_text(baseline, 1U << 30U).find("baseline_format") == std::string::npos) {
+      throw std::invalid_argument(baseline.string() + " is not a baseline, and is not overwritten");
+    }
+    write_file(baseline, baseline_text(runs), Durability::kSynced);
+    std::cout << fmt::format("{} now holds {} runs\n", baseline.string(), runs.size());
+    return kDone;
+  }
+  const std::vector<Finding> findings =
+      compare_with_baseline(runs, read_baseline(baseline), options);
+  std::cout << findings_text(findings);
+  if (arguments.has("junit")) write_file(arguments.required("junit"), findings_junit(findings));
+  if (arguments.has("markdown"))
+    write_file(arguments.required("markdown"), findings_markdown(findings));
+  return std::any_of(findings.begin(), findings.end(), [](const Finding& f) { return f.fails; })
+             ? kCheckFailed
+             : kDone;
+}
+
+Exit replay_folder(const Arguments& arguments) {
+  const RecordReader folder(arguments.words[0], say);
+  if (folder.entries().empty())
+    throw std::invalid_argument(arguments.words[0] + " has no record to replay");
+  for (const External& external : folder.manifest().externals) {
+    say(fmt::format("replaying runs the {} `{}`", printable(external.role),
+                    printable(external.source.text)));
+  }
+  const RecordReader::Entry* only = nullptr;
+  Callback watch;
+  const Descriptor out(::dup(STDOUT_FILENO));  // a worker's own stdout is not ours
+  if (arguments.has("run")) {
+    only = &find_run(folder, arguments.required("run"));
+    std::cout << fmt::format("{}\n{:>9} {:>11} {:<7} {:>23} {:>9} {:>12}\n",
+                             describe(folder.record(*only)), "iteration", "evaluations", "step",
+                             "f as the solver sees it", "violation", "stationarity")
+              << std::flush;
+    watch = [&out](const Progress& p) {
+      write_all(out.get(), fmt::format("{:>9} {:>11} {:<7} {:>23.15g} {:>9.2g} {:>12.3g}\n",
+                                       p.iteration, p.evaluations, p.serious ? "serious" : "null",
+                                       p.f, p.violation, p.stationarity));
+      return true;
+    };
+  }
+  Spec limits;
+  apply_spec_flags(arguments, limits);
+  const ReplaySummary summary =
+      replay(folder, {jobs_of(arguments), limits.timeout}, only == nullptr, only, watch);
+  for (const std::string& mismatch : summary.mismatches)
+    std::cout << "differs " << mismatch << "\n";
+  std::cout << fmt::format(
+      "{}: {} runs match, {} differ{}\n", summary.mismatches.empty() ? "passed" : "FAILED",
+      summary.matched, summary.mismatches.size(),
+      summary.skipped > 0 ? fmt::format(", {} timed out and cannot be replayed", summary.skipped)
+                          : "");
+  return summary.mismatches.empty() ? kDone : kCheckFailed;
+}
+
+}  // namespace
+
+Command check_command() {
+  return {"check",
+          "DIR --baseline FILE",
+          "Compare status, iterations, evaluations and error with a baseline.\nAny difference "
+          "fails, unless a flag allows it.",
+          1,
+          1,
+          {{"baseline", "FILE", "the baseline"},
+           {"update", "", "write the baseline from the folder"},
+           {"iterations", "N|P%", "tolerance on iterations (0)"},
+           {"evaluations", "N|P%", "tolerance on evaluations (0)"},
+           {"error", "E|P%", "tolerance on the error (0)"},
+           {"allow", "CHANGE", "better, new or missing runs do not fail", true},
+           {"junit", "FILE", "write JUnit XML"},
+           {"markdown", "FILE", "write Markdown"}},
+          {"results --baseline baseline.json --update",
+           "results --baseline baseline.json --iterations 10% --evaluations 10% --error 1e-7 "
+           "--allow better --junit check.xml"},
+          check};
+}
+
+Command replay_command() {
+  return {"replay",
+          "DIR",
+          "Make stored runs again and compare them bit for bit.\nThis runs the commands and "
+          "plug-ins that the folder names.",
+          1,
+          1,
+          {{"run", "ID", "only this run, with its iterations; the start of an id will do"},
+           kJobsFlag,
+           {"timeout", "SECONDS", "time limit of each run (ten times the spec's)"}},
+          {"results", "results --run 3fa2"},
+          replay_folder};
+}
+
+}  // namespace nso::cli

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "nso/options.h"
+
+namespace nso::cli {
+
+enum Exit : std::uint8_t { kDone = 0, kCheckFailed = 1, kBadInput = 2, kEnvironmentFault = 3 };
+
+struct Flag {
+  const char* name;
+  const char* value;  // as help shows it; empty for a switch
+  const char* help;
+  bool repeats = false;
+};
+
+struct Arguments {
+  std::vector<std::string> words;  // those that belong to no flag
+  std::map<std::string, std::vector<std::string>> flags;
+  std::string line;  // the whole command, quoted for a shell
+
+  bool has(const std::string& flag) const { return flags.contains(flag); }
+  std::vector<std::string> all(const std::string& flag) const;
+  std::string text(const std::string& flag, const std::string& otherwise) const;
+  std::string required(const std::string& flag) const;
+  std::int64_t whole(const std::string& flag, double low, double high,
+                     std::int64_t otherwise) const;
+  std::size_t choice(const std::string& flag,
+                     const std::vector<std::string>& valid) const;  // 0 if absent
+};
+
+struct Command {
+  const char* name;
+  const char* usage;
+  const char* summary;
+  std::size_t fewest_words, most_words;
+  std::vector<Flag> flags;
+  std::vector<const char*> examples;
+  Exit (*run)(const Arguments&);
+};
+
+inline constexpr std::size_t kAnyNumber = 1000000;
+
+// Throws std::invalid_argument.
+Arguments parse_arguments(const Command& command, const std::vector<std::string>& words);
+std::string help_text(const Command& command);
+
+// A line on stderr.
+void say(const std::string& message);
+
+Command list_command();
+Command solve_command();
+Command serve_command();
+Command check_oracle_command();
+Command run_command();
+Command submit_command();
+Command merge_command();
+Command check_command();
+Command replay_command();
+Command report_command();
+Command table_command();
+Command export_command();
+Command reproduce_command();
+
+}  // namespace nso::cli

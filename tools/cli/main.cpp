@@ -1,0 +1,114 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <csignal>
+#include <cstdlib>
+#include <iostream>
+
+#include "command.h"
+#include "nso/bench/pool.h"
+#include "nso/kernels.h"
+#include "nso/names.h"
+#include "nso/results/manifest.h"
+
+namespace nso::cli {
+namespace {
+
+std::vector<Command> commands() {
+  return {list_command(),        solve_command(),  run_command(),       report_command(),
+          table_command(),       export_command(), reproduce_command(), check_command(),
+          replay_command(),      merge_command(),  submit_command(),    serve_command(),
+          check_oracle_command()};
+}
+
+std::string overview() {
+  std::string text =
+      "usage: nsobench COMMAND ...\n\nReproducible benchmarks of nonsmooth optimisation "
+      "methods.\n\n";
+  for (const Command& command : commands()) {
+    const std::string_view summary = command.summary;
+    text += fmt::format("  {:<14}{}\n", command.name, summary.substr(0, summary.find('\n')));
+  }
+  return text +
+         "\nExamples:\n  nsobench solve maxquad\n  nsobench run lv25 --out results\n  nsobench "
+         "report results --out report\n\n"
+         "`nsobench COMMAND --help` has flags and examples; `nsobench --version` names the build.\n"
+         "Exit status: 0 done, 1 a check failed, 2 bad usage or input, 3 a fault of the "
+         "environment.\n";
+}
+
+// Lets Python children `import nsobench` wherever the program is installed.
+void offer_python_helper() {
+  std::error_code ignored;
+  const Path folder = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
+  for (const Path& helper : {folder / "python", folder / NSO_HELPER_FROM_PROGRAM}) {
+    if (!std::filesystem::exists(helper / "nsobench.py", ignored)) continue;
+    const char* before = std::getenv("PYTHONPATH");
+    ::setenv(
+        "PYTHONPATH",
+        ((before != nullptr && *before != '\0' ? before + std::string(":") : "") + helper.string())
+            .c_str(),
+        1);
+    return;
+  }
+}
+
+void check_kernel_choice() {
+  const char* wanted = std::getenv("NSO_KERNELS");
+  if (wanted == nullptr || use_kernels(wanted)) return;
+  std::vector<std::string> names;
+  for (const Kernels* path : available_kernels()) names.emplace_back(path->name);
+  throw std::invalid_argument(fmt::format("NSO_KERNELS={} is not a path of this processor ({})",
+                                          wanted, join(names, ", ")));
+}
+
+Exit dispatch(std::vector<std::string> words) {
+  check_kernel_choice();
+  const auto asks_help = [](const std::string& word) { return word == "--help" || word == "-h"; };
+  if (words.size() == 2 && words[0] == "help") words = {words[1], "--help"};
+  if (words.empty() || words[0] == "help" || asks_help(words[0])) {
+    (words.empty() ? std::cerr : std::cout) << overview();
+    return words.empty() ? kBadInput : kDone;
+  }
+  if (words[0] == "--version") {
+    const Build& build = this_build();
+    std::cout << fmt::format("nsobench {} (commit {}, {}, {} kernels)\n", build.version,
+                             build.commit.substr(0, 12), build.compiler, kernels().name);
+    return kDone;
+  }
+  const std::vector<Command> all = commands();
+  std::vector<std::string> names;
+  names.reserve(all.size());
+  for (const Command& command : all) names.emplace_back(command.name);
+  const Command& command = all[match_name("command", words[0], names)];
+  words.erase(words.begin());
+  if (std::any_of(words.begin(), words.end(), asks_help)) {
+    std::cout << help_text(command);
+    return kDone;
+  }
+  offer_python_helper();
+  return command.run(parse_arguments(command, words));
+}
+
+}  // namespace
+}  // namespace nso::cli
+
+int main(int argc, char** argv) {
+  using nso::cli::say;
+  static_cast<void>(
+      std::signal(SIGXFSZ, SIG_IGN));  // a file that is too large is an error to report
+  static_cast<void>(std::signal(SIGCHLD, SIG_DFL));  // ignored, it would hide how workers end
+  try {
+    const int status = nso::cli::dispatch({argv + 1, argv + argc});
+    if (!std::cout.flush()) nso::throw_errno("cannot write the output");
+    return status;
+  } catch (const nso::Interrupted& interruption) {
+    return 128 + interruption.signal();
+  } catch (const std::invalid_argument& error) {
+    say(error.what());
+    return nso::cli::kBadInput;
+  } catch (const std::exception& error) {
+    say(error.what());
+    return nso::cli::kEnvironmentFault;
+  }
+}

@@ -1,0 +1,192 @@
+// The commands that read results: report, table and export.
+
+#include <fmt/core.h>
+
+#include <fstream>
+#include <iostream>
+
+#include "command.h"
+#include "nso/bench/plan.h"
+#include "nso/names.h"
+#include "nso/report/exports.h"
+#include "nso/report/papers.h"
+#include "nso/report/report.h"
+#include "reading.h"
+
+namespace nso::cli {
+namespace {
+
+std::vector<Flag> with_criterion_flags(std::vector<Flag> flags) {
+  flags.insert(flags.end(),
+               {{"tolerance", "TAU", "the first decides the ranking (1e-4, 1e-6, 1e-2)", true},
+                {"cost", "COST", "evaluations, iterations or time (evaluations)", true},
+                {"judge", "WHAT", "returned or first-hit (returned)"},
+                {"test", "TEST", "error or more-wild (error)"}});
+  return flags;
+}
+
+ReportOptions report_options(const Arguments& arguments) {
+  ReportOptions options;
+  for (const std::string& tolerance : arguments.all("tolerance")) {
+    options.tolerances.push_back(std::get<double>(
+        OptionInfo{"--tolerance", OptionKind::kReal, Range::above(0)}.check(tolerance)));
+  }
+  if (arguments.has("cost")) options.costs.clear();
+  for (const std::string& name : arguments.all("cost")) {
+    const auto cost =
+        static_cast<Cost>(match_name("--cost", name, {"evaluations", "iterations", "time"}));
+    if (std::find(options.costs.begin(), options.costs.end(), cost) == options.costs.end())
+      options.costs.push_back(cost);
+  }
+  options.judge = static_cast<Judge>(arguments.choice("judge", {"returned", "first-hit"}));
+  options.test = static_cast<Test>(arguments.choice("test", {"error", "more-wild"}));
+  options.pair = arguments.all("pair");
+  if (!options.pair.empty() && options.pair.size() != 2)
+    throw std::invalid_argument("give --pair twice, once for each solver");
+  options.most_curves = static_cast<std::size_t>(arguments.whole("curves", 1, kStyles, 8));
+  options.most_convergence_plots =
+      static_cast<std::size_t>(arguments.whole("convergence", 0, 1e6, 50));
+  options.seed = static_cast<std::uint64_t>(arguments.whole("seed", 0, 0x1p53 - 1, 1));
+  options.command = arguments.line;
+  return options;
+}
+
+Exit report(const Arguments& arguments) {
+  const Path out = arguments.required("out");
+  const ReportOptions options = report_options(arguments);
+  const char decimal = arguments.has("decimal")
+                           ? std::string_view(".,")[arguments.choice("decimal", {"point", "comma"})]
+                           : '\0';
+  const Page page =
+      build_report(load_inputs({arguments.words.begin(), arguments.words.end()}, decimal), options);
+  const Published published = publish(page, out, say);
+  for (const std::string& paragraph : page.answer) std::cout << printable(paragraph) << "\n";
+  std::cout << "report: " << published.index.string() << "\n";
+  if (published.drawn && !page.sections[0].figures.empty()) {
+    std::cout << "profile: "
+              << (out / "figures" / (page.sections[0].figures[0].name + ".svg")).string() << "\n";
+  }
+  return kDone;
+}
+
+Exit table(const Arguments& arguments) {
+  std::vector<std::string> names = paper_table_names();
+  names.insert(names.end(), {"penalty", "ranking"});
+  const std::string& name = names[match_name("table", arguments.words[0], names)];
+  const TableFormat format = parse_table_format(arguments.text("format", "text"));
+  Path folder = arguments.words[1];
+  if (!is_results_folder(folder) && is_results_folder(folder / "runs"))
+    folder /= "runs";  // as `reproduce` lays it out
+  std::vector<Table> tables;
+  if (name == "ranking") {
+    tables = ranking_tables(load_inputs({folder}), report_options(arguments));
+  } else if (const std::vector<Record> runs = paper_runs(folder); name == "penalty") {
+    tables = {paper_table("penalty-1", runs), paper_table("penalty-2", runs)};
+  } else {
+    tables = {paper_table(name, runs)};
+  }
+  for (const Table& one : tables)
+    std::cout << (&one == tables.data() ? "" : "\n") << render(one, format);
+  return kDone;
+}
+
+Exit export_records(const Arguments& arguments) {
+  const Path folder = arguments.words[0];
+  const std::size_t format = arguments.choice("format", {"jsonl", "csv", "perprof"});
+  if (format == 2) {
+    const ReportOptions options = report_options(arguments);
+    const Criterion criterion{options.tolerances.empty() ? 1e-4 : options.tolerances[0],
+                              options.costs[0], options.judge, options.test};
+    for (const Path& file :
+         export_perprof(load_inputs({folder}), criterion, arguments.required("out")))
+      std::cout << file.string() << "\n";
+    return kDone;
+  }
+  const auto write = format == 0 ? export_jsonl : export_csv;
+  if (!arguments.has("out")) {
+    write(folder, std::cout, say);
+    return kDone;
+  }
+  const Path out = arguments.required("out");
+  read_manifest(folder);
+  std::error_code ignored;
+  for (const char* own : {"records.jsonl", "manifest.json"}) {
+    if (std::filesystem::equivalent(out, folder / own, ignored))
+      throw std::invalid_argument("--out would overwrite " + (folder / own).string());
+  }
+  make_folder(out.parent_path());
+  std::ofstream file(out, std::ios::binary);
+  if (file) write(folder, file, say);
+  if (!file.flush()) throw_errno("cannot write " + out.string());
+  return kDone;
+}
+
+}  // namespace
+
+Dataset load_inputs(const std::vector<Path>& inputs, char decimal) {
+  const auto defaults = [](const std::string& solver) -> std::optional<Settings> {
+    for (const Method& method : all_solvers()) {
+      if (method.name == solver) return method.configure({}).settings;
+    }
+    return std::nullopt;
+  };
+  return load_dataset(inputs, {decimal, defaults}, say);
+}
+
+std::vector<Record> paper_runs(const Path& folder) {
+  std::map<std::string, Record> by_id;
+  const RecordReader reader(folder, say, [&](Record& record) {
+    record.history = {};
+    if (feeds_paper_tables(record)) by_id[record.id] = record;
+  });
+  std::vector<Record> runs;
+  runs.reserve(by_id.size());
+  for (auto& entry : by_id) runs.push_back(std::move(entry.second));
+  return runs;
+}
+
+Command report_command() {
+  return {"report",
+          "DIR|COSTS.csv... --out DIR",
+          "Draw profiles and write tables and index.html.\nA CSV file has the columns solver, "
+          "problem, cost and success.",
+          1,
+          kAnyNumber,
+          with_criterion_flags(
+              {{"out", "DIR", "where the report goes"},
+               {"pair", "LABEL", "twice: the solvers of the log-ratio plot (the best two)", true},
+               {"curves", "N", "settings shown when there are more than 12 (8)"},
+               {"convergence", "N", "most convergence plots (50)"},
+               {"seed", "N", "seed of the bootstrap (1)"},
+               {"decimal", "MARK", "point or comma, for a CSV file that leaves it unclear"}}),
+          {"results --out report",
+           "old new published.csv --out report --tolerance 1e-6 --cost time --judge first-hit"},
+          report};
+}
+
+Command table_command() {
+  return {"table",
+          "NAME DIR",
+          "Print a table of a results folder.\nNAME is ranking, ncvx, penalty, penalty-1 to "
+          "penalty-11, penalty-group2, level or aqnb.",
+          2,
+          2,
+          with_criterion_flags({{"format", "FORMAT", "text, markdown, latex or csv (text)"}}),
+          {"ncvx results", "ranking results --tolerance 1e-6 --format latex"},
+          table};
+}
+
+Command export_command() {
+  return {"export",
+          "DIR",
+          "Write the records for other programs.",
+          1,
+          1,
+          with_criterion_flags({{"format", "FORMAT", "jsonl, csv or perprof (jsonl)"},
+                                {"out", "PATH", "a file, or for perprof a folder (stdout)"}}),
+          {"results --format csv --out runs.csv",
+           "results --format perprof --tolerance 1e-6 --out perprof"},
+          export_records};
+}
+
+}  // namespace nso::cli

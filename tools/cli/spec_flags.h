@@ -1,0 +1,34 @@
+#pragma once
+
+#include <algorithm>
+
+#include "command.h"
+#include "nso/bench/spec.h"
+
+namespace nso::cli {
+
+inline constexpr Flag kSetFlag{"set", "NAME=VALUE", "a solver option or a variation of the problem",
+                               true};
+inline constexpr Flag kBudgetFlag{"max-evaluations", "N", "budget of each run (10000)"};
+inline constexpr Flag kTimeoutFlag{"timeout", "SECONDS", "time limit of each run (none)"};
+inline constexpr Flag kJobsFlag{"jobs", "N", "worker processes (all cores)"};
+inline constexpr Flag kFreshFlag{"fresh", "", "move the folder's records aside and start again"};
+
+inline std::size_t jobs_of(const Arguments& arguments) {
+  return static_cast<std::size_t>(arguments.whole("jobs", 1, 1024, 0));
+}
+
+// Flags override the spec.
+inline void apply_spec_flags(const Arguments& arguments, Spec& spec) {
+  choose_solvers(spec, arguments.all("solver"));
+  for (const std::string& assignment : arguments.all("set")) override_setting(spec, assignment);
+  for (const std::string& assignment : arguments.all("sweep")) override_sweep(spec, assignment);
+  for (const std::string flag :
+       {"replicates", "seed", "max-evaluations", "timeout", "memory-limit-mb"}) {
+    std::string key = flag;
+    std::replace(key.begin(), key.end(), '-', '_');
+    if (arguments.has(flag)) set_spec_number(spec, key, arguments.text(flag, ""));
+  }
+}
+
+}  // namespace nso::cli

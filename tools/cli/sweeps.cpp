@@ -1,0 +1,161 @@
+// The commands that fill a results folder: run, submit and merge.
+
+#include <fmt/core.h>
+
+#include <iostream>
+
+#include "nso/bench/external.h"
+#include "nso/bench/slurm.h"
+#include "nso/names.h"
+#include "spec_flags.h"
+
+namespace nso::cli {
+namespace {
+
+std::vector<Flag> with_spec_flags(const std::vector<Flag>& own) {
+  std::vector<Flag> flags{
+      {"out", "DIR", "the results folder"},
+      {"solver", "NAME", "run this solver in place of the spec's", true},
+      kSetFlag,
+      {"sweep", "NAME=A,B,...", "every combination is run; also NAME=log:FROM:TO:COUNT", true},
+      {"replicates", "N", "runs of each problem, with different noise, starts and draws"},
+      {"seed", "N", "seed of everything random (1)"},
+      kBudgetFlag,
+      kTimeoutFlag,
+      {"memory-limit-mb", "MB", "memory limit of each run (a share of the machine's)"}};
+  flags.insert(flags.end(), own.begin(), own.end());
+  return flags;
+}
+
+Plan plan_of(const Arguments& arguments) {
+  Spec spec = load_spec(arguments.words[0]);
+  apply_spec_flags(arguments, spec);
+  Plan plan(std::move(spec));
+  if (plan.left_out() > 0) {
+    say(fmt::format("{} grid points ({} runs) are left out, such as this: {}", plan.left_out(),
+                    plan.left_out() * (plan.size() / plan.settings()), plan.left_out_reason()));
+  }
+  return plan;
+}
+
+Exit dry_run(const Plan& plan, const Shard& shard) {
+  externals_of(plan.spec());
+  std::cout << fmt::format("{} runs: {} problems x {} settings x {} replicates\n", plan.size(),
+                           plan.spec().problems.size(), plan.settings(), plan.spec().replicates);
+  if (shard.count == 1) return kDone;
+  std::size_t own = 0;
+  for (std::size_t index = 0; index < plan.size(); ++index)
+    own += Shard::of(plan[index].id(), shard.count) == shard.index ? 1 : 0;
+  std::cout << fmt::format("{} of them are in shard {}/{}\n", own, shard.index, shard.count);
+  return kDone;
+}
+
+Exit run(const Arguments& arguments) {
+  const Plan plan = plan_of(arguments);
+  const Shard shard = Shard::parse(arguments.text("shard", "1/1"));
+  if (arguments.has("dry-run")) return dry_run(plan, shard);
+  const SweepOptions options{arguments.required("out"),
+                             shard,
+                             jobs_of(arguments),
+                             arguments.has("fresh"),
+                             arguments.has("retry"),
+                             arguments.text("skip", ""),
+                             true,
+                             arguments.line};
+  const SweepSummary summary = run_sweep(plan, options, say);
+  if (summary.foreign > 0)
+    say(fmt::format("the folder also keeps {} records that this spec does not ask for",
+                    summary.foreign));
+  std::vector<std::string> statuses;
+  for (const auto& [status, count] : summary.statuses)
+    statuses.push_back(fmt::format("{} {}", count, to_string(status)));
+  std::cout << fmt::format("{} runs in {} ({} made now): {}\n", summary.planned,
+                           (options.out / "records.jsonl").string(), summary.made,
+                           statuses.empty() ? "none" : join(statuses, ", "));
+  return kDone;
+}
+
+Exit submit_jobs(const Arguments& arguments) {
+  const Plan plan = plan_of(arguments);
+  arguments.required("shards");
+  const SubmitOptions options{arguments.required("out"),
+                              std::filesystem::read_symlink("/proc/self/exe"),
+                              static_cast<std::size_t>(arguments.whole("shards", 1, 1e6, 1)),
+                              arguments.has("wait"),
+                              arguments.has("dry-run"),
+                              arguments.all("sbatch"),
+                              arguments.line};
+  const Submission done = submit(plan, options, say);
+  if (done.missing == 0) {
+    std::cout << fmt::format("all {} runs are in {}; nothing was submitted\n", plan.size(),
+                             options.out.string());
+    return kDone;
+  }
+  std::cout << fmt::format("{} of {} runs in {} shards: ", done.missing, plan.size(),
+                           done.shards.size())
+            << (options.dry_run
+                    ? "the scripts are in " + (options.out / "slurm").string()
+                    : fmt::format("job array {}, merge job {}{}", done.array_job, done.merge_job,
+                                  options.wait ? ", both finished" : ""))
+            << "\n";
+  return kDone;
+}
+
+Exit merge(const Arguments& arguments) {
+  const Path out = arguments.required("out");
+  const MergeCount count =
+      merge_folders({arguments.words.begin(), arguments.words.end()}, out, say);
+  std::cout << fmt::format("{} records in {} ({} added)\n", count.total, out.string(), count.added);
+  return kDone;
+}
+
+}  // namespace
+
+Command run_command() {
+  return {
+      "run",
+      "SUITE|SPEC.json --out DIR",
+      "Make the runs of a suite or spec that the folder lacks.\nThe same command resumes after any "
+      "interruption.",
+      1,
+      1,
+      with_spec_flags(
+          {kJobsFlag,
+           {"shard", "I/N", "only part I of N, from 1"},
+           {"dry-run", "", "check the spec and count its runs"},
+           {"retry", "", "make again the runs that crashed, timed out or met an oracle error"},
+           kFreshFlag,
+           {"skip", "DIR", "leave out the runs that another folder has"}}),
+      {"lv25 --out results", "lv25 --solver ncvx --sweep m=0.1,0.2 --sweep eta=0,1e-4 --out sweep",
+       "spec.json --dry-run"},
+      run};
+}
+
+Command submit_command() {
+  return {
+      "submit",
+      "SUITE|SPEC.json --out DIR --shards N",
+      "Run a spec as a Slurm job array, with a merge after it.\nSubmitting again runs only what is "
+      "missing.",
+      1,
+      1,
+      with_spec_flags({{"shards", "N", "size of the job array"},
+                       {"wait", "", "return when the merge has finished"},
+                       {"sbatch", "ARG", "passed on to sbatch", true},
+                       {"dry-run", "", "write the job scripts and submit nothing"}}),
+      {"spec.json --out results --shards 20 --sbatch=--time=2:00:00 --sbatch=--cpus-per-task=8"},
+      submit_jobs};
+}
+
+Command merge_command() {
+  return {"merge",
+          "DIR... --out DIR",
+          "Join results folders of one build.",
+          1,
+          kAnyNumber,
+          {{"out", "DIR", "the joined folder"}},
+          {"shard-1 shard-2 --out results"},
+          merge};
+}
+
+}  // namespace nso::cli

@@ -1,0 +1,40 @@
+# shellcheck shell=bash
+# Sourced by the set-up scripts: which Debian packages each needs, and how they are installed.
+
+# shellcheck disable=SC2034  # the lists are read by the scripts that source this file
+build_packages=(g++ cmake ninja-build libeigen3-dev libsleef-dev nlohmann-json3-dev libfmt-dev
+  libboost-program-options-dev libnlopt-dev gnuplot-nox fonts-dejavu-core)
+test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev python3 python3-scipy
+  python3-jsonschema)
+
+require_packages() {
+  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian or Ubuntu. Install your system's equivalents of: $*" >&2
+    return 0
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    # Any gnuplot will do, and installing this one would remove the others.
+    if [[ $package == gnuplot-nox ]] && command -v gnuplot >/dev/null; then continue; fi
+    if [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) != installed* ]]; then
+      missing+=("$package")
+    fi
+  done
+  ((${#missing[@]} > 0)) || return 0
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "sudo is missing. As root, run: apt-get install ${missing[*]}" >&2
+      exit 3
+    fi
+    as_root=(sudo)
+  fi
+  echo "Installing${as_root[*]:+ through sudo}: ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq >&2 || echo "Some package lists could not be updated." >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -qq -y --no-install-recommends "${missing[@]}" >&2 || exit 3
+}
+
+build_preset() {
+  cmake --preset "$@" --log-level=WARNING >&2
+  cmake --build --preset "$1" --parallel "$(nproc)" >&2
+}
