@@ -89,14 +89,6 @@ QpStatus Bundle::solve(double gamma) {
   return status;
 }
 
-double Bundle::farthest_active() const {
-  double farthest = 0;
-  for (std::size_t i = 0; i < size(); ++i) {
-    if (qp_.weight(i) != 0) farthest = std::max(farthest, cuts_[i].distance());
-  }
-  return farthest;
-}
-
 // Drops the cut that has been idle longest. If all are active, the two lightest of one side are
 // replaced by their aggregate, which leaves the solution of the QP as it is.
 void Bundle::make_room() {

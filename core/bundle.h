@@ -54,7 +54,6 @@ class Bundle {
   bool drop_beyond(double radius);
 
   QpStatus solve(double gamma);
-  double farthest_active() const;
 
  private:
   void make_room();

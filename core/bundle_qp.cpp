@@ -332,39 +332,10 @@ QpStatus BundleQp::iterate(double gamma) {
 }
 
 QpStatus BundleQp::solve(double gamma) {
-  gamma_ = gamma;
   if (resume(gamma) && iterate(gamma) == QpStatus::kSolved) return QpStatus::kSolved;
   const QpStatus status = start_cold(gamma) ? iterate(gamma) : QpStatus::kFailed;
   if (status != QpStatus::kSolved) forget_active_set();
   return status;
-}
-
-double BundleQp::residual() const {
-  Values balance(step_);
-  const double step_length = norm(step_);
-  double total = 0;
-  double mass = 0;
-  double balance_terms = step_length;
-  for (std::size_t i = 0; i < size(); ++i) {
-    axpy(cuts_[i].weight, gradients_[i], balance);
-    total += cuts_[i].level() * cuts_[i].weight;
-    mass += cuts_[i].level() * std::abs(cuts_[i].weight);
-    balance_terms += std::abs(cuts_[i].weight) * cuts_[i].length;
-  }
-  const auto relative = [](double breach, double terms) { return breach > 0 ? breach / terms : 0; };
-  double worst =
-      std::max(relative(norm(balance), balance_terms), relative(std::abs(total - gamma_), mass));
-  const Cut& reference = cuts_[reference_];
-  for (std::size_t i = 0; i < size(); ++i) {
-    const Cut& cut = cuts_[i];
-    const double excess =
-        cut.sign() * (dot(gradients_[i], step_) - cut.error - cut.level() * value_);
-    const double terms = (cut.length + reference.length) * balance_terms + std::abs(cut.error) +
-                         std::abs(reference.error);
-    worst = std::max({worst, relative(cut.weight != 0 ? std::abs(excess) : excess, terms),
-                      relative(-cut.sign() * cut.weight, mass)});
-  }
-  return worst;
 }
 
 }  // namespace nso

@@ -8,7 +8,6 @@ namespace {
 constexpr double kNoBound = -1e300;
 // An emptiness proof holds for points within this many times 1 + |x| of the centre.
 constexpr double kProofRadius = 1e4;
-constexpr int kRebuildsPerCentre = 3;
 
 // Algorithm 3 of Shen, Li and Pang: the loop of ncvx with a level row in the QP.
 class LevelMethod : public TwoSidedMethod {
@@ -134,7 +133,7 @@ class LevelMethod : public TwoSidedMethod {
   // One cut that noise or curvature has lifted can bar the way, so a stop under noise must
   // survive a few fresh models. False when it has.
   bool rebuild_model() {
-    if (slack_ == 0 || rebuilds_ == kRebuildsPerCentre) return false;
+    if (slack_ == 0 || rebuilds_ == level_options_.noise_rebuilds) return false;
     ++rebuilds_;
     bundle_.drop_beyond(std::min(epsilon_, 0.5 * std::sqrt(slack_)) / square(rebuilds_));
     gamma_ = std::min(options_.gamma_start * gamma_min_, gamma_max_);
@@ -165,18 +164,21 @@ class LevelMethod : public TwoSidedMethod {
 const OptionTable<LevelOptions>& table() {
   static const OptionTable<LevelOptions> kTable = [] {
     auto rows = two_sided_rows<LevelOptions>();
-    rows.insert(rows.end(), {{"level_share", &LevelOptions::level_share, Range::between(0, 1),
-                              "The paper's m_l: the level lies 1 - m_l of the gap below f."},
-                             {"gap_tolerance", &LevelOptions::gap_tolerance, Range::above(0),
-                              "Stop when the gap, relative to 1 + abs(f), is this small."},
-                             {"levels_need_convex", &LevelOptions::levels_need_convex,
-                              "Use levels only when f is declared convex."},
-                             {"adapt_level", &LevelOptions::adapt_level,
-                              "Aim no lower than the last gain, and higher after a failure."},
-                             {"lower_bound", &LevelOptions::lower_bound, Range::at_least(kNoBound),
-                              "A value that f never goes below; -1e300 for none."},
-                             {"noise_bound", &LevelOptions::noise_bound, Range::at_least(0),
-                              "Bound on the error in f, if above the one the task declares."}});
+    rows.insert(rows.end(),
+                {{"level_share", &LevelOptions::level_share, Range::between(0, 1),
+                  "The paper's m_l: the level lies 1 - m_l of the gap below f."},
+                 {"gap_tolerance", &LevelOptions::gap_tolerance, Range::above(0),
+                  "Stop when the gap, relative to 1 + abs(f), is this small."},
+                 {"levels_need_convex", &LevelOptions::levels_need_convex,
+                  "Use levels only when f is declared convex."},
+                 {"adapt_level", &LevelOptions::adapt_level,
+                  "Aim no lower than the last gain, and higher after a failure."},
+                 {"noise_rebuilds", &LevelOptions::noise_rebuilds, Range::closed(0, 100),
+                  "Fresh models that a stop under noise must survive."},
+                 {"lower_bound", &LevelOptions::lower_bound, Range::at_least(kNoBound),
+                  "A value that f never goes below; -1e300 for none."},
+                 {"noise_bound", &LevelOptions::noise_bound, Range::at_least(0),
+                  "Bound on the error in f, if above the one the task declares."}});
     return OptionTable<LevelOptions>(rows, [](const LevelOptions& o) { require_rho_above_m(o); });
   }();
   return kTable;
@@ -198,6 +200,7 @@ LevelOptions LevelOptions::paper() {
   options.gamma_start = 1;
   options.levels_need_convex = false;
   options.adapt_level = false;
+  options.noise_rebuilds = 0;
   return options;
 }
 

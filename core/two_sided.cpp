@@ -175,15 +175,19 @@ void TwoSidedMethod::move_centre() {
   for (std::size_t i = 0; i < bundle_.size(); ++i) classify(i);
 }
 
-// For a convex f, a cut that passes above the centre shows only noise.
-bool TwoSidedMethod::shows_concavity(double error, double distance) const {
-  return error < -slack_ && distance > epsilon_ && !(slack_ > 0 && run_.task().traits.convex);
+// A cut may also pass above the centre by rounding, or for a convex f by noise. In I+ it would
+// bar the step that it was made to bar; in I- it would not, and that step would repeat for ever.
+bool TwoSidedMethod::shows_concavity(double error, double distance, ConstSpan slope) const {
+  if (error >= -slack_ || distance <= epsilon_ || (slack_ > 0 && run_.task().traits.convex))
+    return false;
+  return error <
+         -slack_ - 1e-13 * (std::abs(centre_.f) + norm(slope) * (distance + norm(centre_.x)));
 }
 
 // (2.3), but a near cut that passes above the centre is shifted down and stays in I+.
 void TwoSidedMethod::classify(std::size_t i) {
   const Bundle::Cut& cut = bundle_[i];
-  const bool concave = shows_concavity(cut.error, cut.distance());
+  const bool concave = shows_concavity(cut.error, cut.distance(), bundle_.gradient(i));
   bundle_.qp().set_side(i, concave ? Side::kUpper : Side::kLower);
   bundle_.qp().set_error(i, concave ? cut.error : std::max(cut.error, -slack_));
 }
@@ -192,7 +196,7 @@ void TwoSidedMethod::classify(std::size_t i) {
 void TwoSidedMethod::insert_cut() {
   const double slope = dot(trial_.g, step_);
   const double error = centre_.f - trial_.f + slope;
-  if (shows_concavity(error, norm(step_))) {
+  if (shows_concavity(error, norm(step_), trial_.g)) {
     gamma_ -= options_.reduction * std::max(0.0, gamma_ - gamma_min_);
   } else if (slope < options_.rho * (value_ - slack_) - slack_) {
     search_useful_cut();

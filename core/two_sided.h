@@ -44,7 +44,7 @@ class TwoSidedMethod {
   void move_centre();
   void insert_cut();
   void search_useful_cut();
-  bool shows_concavity(double error, double distance) const;
+  bool shows_concavity(double error, double distance, ConstSpan slope) const;
   void classify(std::size_t i);
 
   double theta_ = 0;

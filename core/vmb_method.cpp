@@ -51,7 +51,7 @@ bool VmbMethod::start() {
   first_f_ = centre_.f;
   milestone_ = model_.merit(centre_);
   const double size = norm(centre_.x);
-  radius_ = first_radius_ = options_.first_step * (size > 0 ? size : 1);
+  radius_ = first_radius_ = tuning_.first_step_factor * options_.first_step * (size > 0 ? size : 1);
   t_ = first_slope_ > 0 ? radius_ / first_slope_ : 1;
   model_.add_centre();
   return true;
@@ -83,19 +83,26 @@ double VmbMethod::negligible_decrease() const {
          kNoiseShare * traits_.noise;
 }
 
-// A small predicted decrease may only mean a small t. True if a larger t finds a step worth taking.
+bool VmbMethod::is_flat(const VmbModel::Aggregate& aggregate) const {
+  const double typical = std::max(aggregate.slope, first_slope_);
+  return aggregate.length <= tuning_.delta_factor * options_.delta * typical;
+}
+
+// A small predicted decrease may only mean a small t, so t is raised until the aggregate vanishes.
+// True if that finds a step worth taking.
 bool VmbMethod::survives_stop_test() {
+  constexpr double kRaise = 5;
   const double t = t_;
   VmbModel::Aggregate aggregate = model_.aggregate();
-  const auto is_flat = [&] {
-    return aggregate.length <=
-           tuning_.delta_factor * options_.delta * std::max(aggregate.slope, first_slope_);
-  };
-  for (int i = 0;
-       i < kMostInflations && aggregate.length > 0 && (t_ < tuning_.inflation * t || !is_flat());
-       ++i) {
-    t_ *= 5;
-    if (!model_.solve(t_) || norm(model_.step()) > barred_length_) break;
+  for (int i = 0; i < kMostInflations && aggregate.length > 0; ++i) {
+    if (t_ >= tuning_.inflation * t && is_flat(aggregate)) break;
+    if (!model_.solve(kRaise * t_)) break;
+    if (norm(model_.step()) > barred_length_) {
+      // The step just within the bar gains little, but brings the near cut that is missing.
+      if (!is_flat(aggregate) && model_.solve(t_) && model_.value() < 0) return true;
+      break;
+    }
+    t_ *= kRaise;
     if (-model_.value() > tuning_.inflated_slack * negligible_decrease()) {
       radius_ = std::max(radius_, norm(model_.step()));
       return true;
@@ -104,27 +111,32 @@ bool VmbMethod::survives_stop_test() {
   }
   t_ = t;
   run_.note_stationarity(aggregate.length);
-  stop_or_repair(is_flat(), aggregate);
+  stop_or_repair(aggregate);
   return false;
 }
 
-void VmbMethod::stop_or_repair(bool flat, const VmbModel::Aggregate& aggregate) {
-  if (centre_.c > options_.feasibility_tolerance) {
-    raise_penalty(10);
-    return;
-  }
+double VmbMethod::near_radius() const {
   const double size =
       std::max({norm(centre_.x), distance(centre_.x, run_.task().x0), first_radius_});
-  const double near = options_.epsilon * size;
+  // Within this, the concavity that has been seen cannot hide more than a negligible decrease.
+  const double safe = tuning_.safe_share * std::sqrt(negligible_decrease() / model_.concavity());
+  return std::fmin(options_.epsilon * size, safe);
+}
+
+void VmbMethod::stop_or_repair(const VmbModel::Aggregate& aggregate) {
+  if (centre_.c > options_.feasibility_tolerance) return raise_penalty(10);
+  const double near = near_radius();
+  const bool flat = is_flat(aggregate);
   // For a convex f a cut with a small error is as good as a near one, wherever it comes from.
-  const bool local = traits_.convex || aggregate.distance <= near;
+  const bool local = (traits_.convex && !run_.task().constrained) || aggregate.distance <= near;
   // One cut that noise has lifted can bar the way, so a noisy stop must survive fresh models.
   const bool confirmed = traits_.noise == 0 || rebuilds_ >= kRebuildsUnderNoise;
   if (flat && local && confirmed) {
     return run_.finish(Status::kConverged,
                        traits_.noise > 0 ? "the predicted decrease is within the noise"
-                       : traits_.convex  ? "cuts with negligible errors cancel, and f is convex"
-                                         : "cuts from near the centre cancel");
+                       : aggregate.distance > near
+                           ? "cuts with negligible errors cancel, and f is convex"
+                           : "cuts from near the centre cancel");
   }
   ++rebuilds_;
   if (++repairs_ > kMostRepairs) {
@@ -133,22 +145,21 @@ void VmbMethod::stop_or_repair(bool flat, const VmbModel::Aggregate& aggregate) 
   // The first remedy keeps what is known near the centre; the next starts from nothing.
   model_.drop_beyond(local && repairs_ + rebuilds_ > 2 ? 0 : near);
   radius_ = 0.5 * near;
-  barred_length_ = kInfinity;
+  barred_length_ = local || traits_.noise > 0 ? kInfinity : near;
   if (flat) return;
   model_.forget_metric();
   t_ = tuning_.restart_reach * radius_ / std::max(aggregate.slope, kRoundoff * first_slope_);
 }
 
-bool VmbMethod::raise_penalty(double factor) {
+void VmbMethod::raise_penalty(double factor) {
   if (model_.penalty() > kLargestPenaltyGrowth * first_penalty_) {
     const bool never_feasible = run_.best().violation > options_.feasibility_tolerance;
     run_.finish(never_feasible ? Status::kInfeasible : Status::kStalled,
                 "the violation has a local minimum of " + number_text(centre_.c));
-    return false;
+    return;
   }
   model_.set_penalty(factor * model_.penalty());
   milestone_ = model_.merit(centre_);
-  return true;
 }
 
 void VmbMethod::take_step() {
@@ -188,6 +199,7 @@ void VmbMethod::adapt(bool serious, double share, double length) {
           : share > tuning_.good_share ? tuning_.after_good
                                        : tuning_.after_serious;
     radius_ = std::max(tuning_.radius_decay * radius_, tuning_.radius_growth * length);
+    if (share > tuning_.good_share) barred_length_ = std::max(barred_length_, radius_);
     return;
   }
   model_.merit_gradient(trial_, work_);

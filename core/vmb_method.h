@@ -16,8 +16,10 @@ class VmbMethod {
   bool find_step();
   double negligible_decrease() const;
   bool survives_stop_test();
-  void stop_or_repair(bool flat, const VmbModel::Aggregate& aggregate);
-  bool raise_penalty(double factor);
+  bool is_flat(const VmbModel::Aggregate& aggregate) const;
+  double near_radius() const;
+  void stop_or_repair(const VmbModel::Aggregate& aggregate);
+  void raise_penalty(double factor);
   void take_step();
   void adapt(bool serious, double share, double length);
   void watch_progress();

@@ -27,14 +27,16 @@ VmbModel::VmbModel(Run& run, const VmbOptions& options, const VmbTuning& tuning,
       traits_(run.task().traits),
       centre_(centre),
       constrained_(run.task().constrained),
+      convex_(traits_.convex && !constrained_),
       bounds_(traits_.lower.empty() && traits_.upper.empty() ? Bounds::kNone
               : is_dense(options, centre.x.size())           ? Bounds::kRows
                                                              : Bounds::kFrozen),
       bundle_(run, capacity(options, tuning, centre.x.size()),
               bounds_ == Bounds::kRows ? 2 * centre.x.size() : 0),
-      metric_(is_dense(options, centre.x.size())
-                  ? dense_metric(centre.x.size())
-                  : product_metric(centre.x.size(), affordable(tuning.factors, 2, centre.x.size()))),
+      metric_(
+          is_dense(options, centre.x.size())
+              ? dense_metric(centre.x.size())
+              : product_metric(centre.x.size(), affordable(tuning.factors, 2, centre.x.size()))),
       held_(bounds_ == Bounds::kNone ? 0 : centre.x.size()),
       step_(centre.x.size()),
       z_(step_),
@@ -65,7 +67,7 @@ void VmbModel::refresh(std::size_t i, bool gradient_is_stale) {
   double error = cut.error + penalty_ * cut.c_error;
   const double reach = 0.5 * cut.mean_squared_distance();
   const bool concave =
-      !traits_.convex && error < 0 && reach > 0 &&
+      !convex_ && error < 0 && reach > 0 &&
       -error > blur(cut.f,
                     norm(bundle_.gradient(i)) + penalty_ * norm(bundle_.violation_gradient(i)),
                     cut.offset);
@@ -158,7 +160,7 @@ void VmbModel::forget_metric() {
 void VmbModel::learn(const Point& trial, bool serious) {
   const double zz = dot(z_, z_);
   if (!(zz > 0) || cut_off_) return;
-  if (!traits_.convex) {
+  if (!convex_) {
     const double now = zz / (t_ * dot(step_, step_));
     proximity_ =
         proximity_ > 0

@@ -42,6 +42,7 @@ class VmbModel {
   // Fits the metric to the change of subgradient along the last step.
   void learn(const Point& trial, bool serious);
   void forget_metric();
+  double concavity() const { return concavity_; }
 
  private:
   enum class Bounds : std::uint8_t { kNone, kRows, kFrozen };
@@ -66,6 +67,7 @@ class VmbModel {
   const Traits& traits_;
   const Point& centre_;
   bool constrained_;
+  bool convex_;  // the declaration is about f; it says nothing of a constraint
   Bounds bounds_;
   Bundle bundle_;
   std::unique_ptr<Metric> metric_;

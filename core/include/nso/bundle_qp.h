@@ -28,7 +28,6 @@ class BundleQp {
 
   std::size_t size() const { return cuts_.size(); }
   ConstSpan gradient(std::size_t i) const { return gradients_[i]; }
-  const Columns& gradients() const { return gradients_; }
   double error(std::size_t i) const { return cuts_[i].error; }
   Side side(std::size_t i) const { return cuts_[i].side; }
 
@@ -52,8 +51,6 @@ class BundleQp {
   double weight(std::size_t i) const { return cuts_[i].weight; }
   // After kInfeasible: multipliers whose gradients cancel and whose errors sum below zero.
   double ray(std::size_t i) const { return ray_[i]; }
-  // The largest breach of the optimality conditions, relative to the size of its terms.
-  double residual() const;
   std::int64_t pivots() const { return pivots_; }
 
  private:
@@ -94,7 +91,6 @@ class BundleQp {
   Values step_, difference_, slopes_, ray_, w_, move_;
   double reference_move_ = 0;
   double value_ = 0;
-  double gamma_ = 0;
   std::int64_t pivots_ = 0;
 };
 

@@ -10,7 +10,7 @@ struct VmbOptions : Limits {
   double tolerance = 2e-7;  // stop when the predicted decrease <= tolerance (|f| + unit)
   double delta = 1e-5;      // and the aggregate is <= delta times the typical subgradient
   double epsilon = 1e-2;    // and, unless f is convex, its cuts lie within epsilon |x|
-  double first_step = 0.3;  // times |x0|, or times 1 if x0 = 0
+  double first_step = 0.5;  // times |x0|, or times 1 if x0 = 0
   double feasibility_tolerance = 1e-6;  // x is feasible when c(x) <= feasibility_tolerance
   std::int64_t dense_limit = 300;       // the metric has limited memory when n > dense_limit
   std::int64_t bundle_size = kAutomatic;
