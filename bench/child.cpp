@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include <array>
-#include <atomic>
 #include <csignal>
 #include <cstring>
 #include <thread>
@@ -21,15 +20,6 @@ namespace {
 // Time for an interpreter to start. A child that is silent for longer has forgotten to flush.
 constexpr double kFirstLineSeconds = 120;
 constexpr int kGraceMilliseconds = 200;
-
-std::array<std::atomic<pid_t>, 8> live_groups;  // NOLINT(*-non-const-global-variables)
-
-void replace_group(pid_t from, pid_t to) {
-  for (std::atomic<pid_t>& slot : live_groups) {
-    pid_t expected = from;
-    if (slot.compare_exchange_strong(expected, to)) return;
-  }
-}
 
 std::pair<Descriptor, Descriptor> make_pipe() {
   std::array<int, 2> ends{};
@@ -82,7 +72,6 @@ Child::Child(const Source& source, std::string role, Status fault, Deadline dead
   auto to_child = make_pipe();
   auto from_child = make_pipe();
   pid_ = spawn_shell(source, to_child.first.get(), from_child.second.get());
-  replace_group(0, pid_);
   input_ = std::move(to_child.second);
   output_ = std::move(from_child.first);
   ::fcntl(input_.get(), F_SETFL, O_NONBLOCK);
@@ -96,14 +85,7 @@ Child::~Child() {
   }
   ::kill(-pid_, SIGKILL);
   ::kill(pid_, SIGKILL);
-  replace_group(pid_, 0);
   ::waitpid(pid_, nullptr, 0);
-}
-
-void Child::kill_all() {
-  for (const std::atomic<pid_t>& slot : live_groups) {
-    if (const pid_t group = slot.load(); group > 0) ::kill(-group, SIGKILL);
-  }
 }
 
 // The child is left unreaped, so that its group's number cannot pass to another process.

@@ -22,9 +22,6 @@ class Child {
   std::string receive(std::size_t longest);
   [[noreturn]] void fail(const std::string& cause);
 
-  // Safe in a signal handler.
-  static void kill_all();
-
  private:
   void wait_until_ready(int fd, short events);
   bool has_exited(int milliseconds) const;

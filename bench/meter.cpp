@@ -49,10 +49,11 @@ OracleValue Meter::evaluate(ConstSpan y, double accuracy, Span g, Span gc) {
   // Chosen by what the solver was told: picking by the truth would do its work for it.
   const bool both_feasible =
       std::max(excess, best_.violation) <= kFeasible || excess == best_.violation;
-  if (std::isfinite(reading.told.f) &&
-      (both_feasible ? reading.told.f < best_.told : excess < best_.violation)) {
+  const bool better = !std::isfinite(best_.told) ||
+                      (both_feasible ? reading.told.f < best_.told : excess < best_.violation);
+  if (best_.y.empty() || (std::isfinite(reading.told.f) && !std::isnan(excess) && better)) {
     best_.y.assign(y.begin(), y.end());
-    best_.told = reading.told.f;
+    best_.told = std::isnan(excess) ? kNan : reading.told.f;
     best_.f = f;
     best_.violation = excess;
     best_.exact = accuracy == 0;

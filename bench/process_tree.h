@@ -2,6 +2,7 @@
 
 #include <sys/types.h>
 
+#include <span>
 #include <vector>
 
 namespace nso {
@@ -9,7 +10,7 @@ namespace nso {
 struct Process {
   pid_t pid;
   pid_t parent;
-  double resident_mb;
+  long resident_pages;
 };
 
 std::vector<Process> list_processes();
@@ -21,7 +22,8 @@ double resident_mb(const std::vector<Process>& processes, pid_t root);
 void adopt_orphans();
 
 // Kills and reaps every child but those listed, and then the orphans that they leave.
-void kill_children_except(const std::vector<pid_t>& spared);
+// Safe in a signal handler.
+void kill_children_except(std::span<const pid_t> spared);
 
 std::vector<pid_t> children();
 

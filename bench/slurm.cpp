@@ -63,6 +63,16 @@ std::string array_ranges(const std::vector<std::size_t>& shards) {
   return join(ranges, ",");
 }
 
+// Slurm expands % anywhere in a log's path, and has no way to write a backslash there.
+std::string log_flag(const SubmitOptions& options, const char* pattern) {
+  std::string flag = "--output=";
+  for (const char c : std::filesystem::absolute(options.out / "slurm/").string()) {
+    if (c == '\\') return "--output=/dev/null";
+    flag.append(c == '%' ? 2 : 1, c);
+  }
+  return flag + pattern;
+}
+
 // Returns the job's number.
 std::string sbatch(const SubmitOptions& options, const std::vector<std::string>& arguments) {
   std::string command = "cd " +
@@ -92,10 +102,10 @@ Submission submit(const Plan& plan, const SubmitOptions& options, const Warn& sa
   write_scripts(plan, options);
   if (options.dry_run) return submission;
   submission.array_job =
-      sbatch(options, {"--job-name=nsobench", "--output=shard-%A-%a.log",
+      sbatch(options, {"--job-name=nsobench", log_flag(options, "shard-%A-%a.log"),
                        "--array=" + array_ranges(submission.shards), "shard.sh"});
   // afterany: the shards that did finish are merged even if another one failed.
-  std::vector<std::string> merge{"--job-name=nsobench-merge", "--output=merge-%j.log",
+  std::vector<std::string> merge{"--job-name=nsobench-merge", log_flag(options, "merge-%j.log"),
                                  "--dependency=afterany:" + submission.array_job, "merge.sh"};
   if (options.wait) {
     say("waiting for job array " + submission.array_job + " and its merge");

@@ -9,14 +9,13 @@
 #include <cstdio>
 #include <fstream>
 
-#include "child.h"
 #include "process_tree.h"
 
 namespace nso {
 namespace {
 
 extern "C" void leave_with_children(int signal) {
-  Child::kill_all();  // NOLINT(bugprone-signal-handler): it only loads atomics and calls kill
+  kill_children_except({});
   static_cast<void>(std::signal(signal, SIG_DFL));
   static_cast<void>(std::raise(signal));
 }

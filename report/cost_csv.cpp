@@ -134,6 +134,13 @@ bool read_success(const std::string& text) {
   throw std::invalid_argument("success '" + printable(text, 40) + "' is neither true nor false");
 }
 
+// Names that differ only in letter case are one name.
+std::string first_spelling(const std::string& name, std::map<std::string, std::string>& known) {
+  std::string lower = name;
+  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return known.try_emplace(lower, name).first->second;
+}
+
 OutsideCost read_row(const Sheet& sheet, const CsvRow& row, char decimal) {
   for (std::size_t i = sheet.header.size(); i < row.fields.size(); ++i) {
     if (row.fields[i].empty()) continue;
@@ -164,10 +171,14 @@ std::vector<OutsideCost> parse_cost_csv(std::string_view bytes, const std::strin
   if (decimal == 0) decimal = find_decimal(sheet, origin);
   std::vector<OutsideCost> costs;
   std::set<std::pair<std::string, std::string>> seen;
+  std::map<std::string, std::string> solvers;
+  std::map<std::string, std::string> problems;
   for (const CsvRow& row : sheet.rows) {
     try {
-      const OutsideCost& cost = costs.emplace_back(read_row(sheet, row, decimal));
-      if (!seen.emplace(cost.solver, fold_name(cost.problem)).second) {
+      OutsideCost& cost = costs.emplace_back(read_row(sheet, row, decimal));
+      cost.solver = first_spelling(cost.solver, solvers);
+      cost.problem = first_spelling(cost.problem, problems);
+      if (!seen.emplace(cost.solver, cost.problem).second) {
         throw std::invalid_argument(
             fmt::format("'{}' on '{}' is listed twice", cost.solver, cost.problem));
       }

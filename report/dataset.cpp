@@ -82,9 +82,9 @@ class Loader {
     origins_[version] = path.filename().string();
     for (const OutsideCost& cost :
          parse_cost_csv(read_bytes(path, kLargestCsv), path.string(), options_.decimal)) {
-      const CaseKey& key =
-          known.try_emplace(fold_name(cost.problem), CaseKey{{cost.problem, "", 1, 0}, "", 0, ""})
-              .first->second;
+      const auto joined = known.find(fold_name(cost.problem));
+      const CaseKey key =
+          joined != known.end() ? joined->second : CaseKey{{cost.problem, "", 1, 0}, "", 0, ""};
       RunRow run;
       run.competitor = competitors_.number({cost.solver, {}, version}, [&] {
         return Competitor{cost.solver, {}, {}, {}, false, true};

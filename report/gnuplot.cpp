@@ -185,17 +185,20 @@ std::string gnuplot_script(const Figure& figure) {
   for (const Curve& curve : figure.curves)
     longest = std::max(longest, std::min(curve.label.size(), kLongestLabel));
   const std::size_t entries = figure.kind == Kind::kHeatMap ? 0 : figure.curves.size();
-  const std::size_t columns = std::clamp<std::size_t>(80 / (longest + 10), 1, 4);
-  const std::size_t key_rows = (entries + columns - 1) / columns;
-  const double height = 3.8 + 0.2 * static_cast<double>(key_rows);
+  const std::size_t columns = std::clamp<std::size_t>(90 / (longest + 10), 1, 4);
+  const std::size_t key_rows =
+      figure.kind == Kind::kSurface ? 2 : (entries + columns - 1) / columns;
+  const double height = 4 + 0.2 * static_cast<double>(key_rows);
 
   std::string script = fmt::format(
       "# Run `gnuplot {0}.gp` in this folder to draw the figure again.\nreset\nset encoding utf8\n"
       "name = '{0}'\ndata = name.'.dat'\nset title {1}\nset grid linecolor '#dddddd' dashtype "
       "solid\n"
-      "set key below center {2} Left reverse samplen 4\nset tics nomirror\nset border 3\n",
+      "set key below center {2} Left reverse samplen 4 height 1\nset tics nomirror\nset border 3\n",
       figure.name, text(figure.title),
-      entries > 4 || columns == 1 ? fmt::format("vertical maxrows {}", key_rows) : "horizontal");
+      entries > 4 || columns == 1 || figure.kind == Kind::kSurface
+          ? fmt::format("vertical maxrows {}", key_rows)
+          : "horizontal");
   script += axis_commands('x', figure.x) + axis_commands('y', figure.y);
   for (std::size_t i = 0; i < kStyles; ++i) {
     script += fmt::format(
@@ -210,7 +213,7 @@ std::string gnuplot_script(const Figure& figure) {
                       "set terminal pdfcairo noenhanced size 6.4in,{:.1f}in font 'sans,11' "
                       "pointscale 0.7\nset output name.'.pdf'\nreplot\n"
                       "set terminal pngcairo noenhanced size 1280,{:.0f} font 'sans,9' fontscale 2 "
-                      "linewidth 2 pointscale 2 dashlength 1\n"
+                      "linewidth 2 pointscale 2 dashlength 1.8\n"
                       "set output name.'.png'\nreplot\nunset output\n",
                       100 * height, figure.kind == Kind::kSurface ? "splot" : "plot", plot, height,
                       200 * height);

@@ -97,7 +97,7 @@ std::string answer(const View& view, const Criterion& criterion,
   const std::string sureness =
       !next.has_intervals() ? "There are too few problems to say how sure that is."
       : next.within_noise() ? "That difference is within noise."
-                            : "Beyond noise, it " + against_winner(next) + ".";
+                            : "Beyond sampling noise, the runner-up " + against_winner(next) + ".";
   return fmt::format(
       "{} ranks first: it {}. Next is {}, with {} solved at {} times the cost{}. {}",
       view.label(best.entrant), record, view.label(next.entrant), next.solved,

@@ -4,6 +4,7 @@
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
 #include <iostream>
+#include <sstream>
 
 #include "command.h"
 #include "nso/names.h"
@@ -106,7 +107,10 @@ std::string help_text(const Command& command) {
 }
 
 void say(const std::string& message) {
-  std::cerr << "nsobench: " + message + "\n";
+  std::string text = "nsobench: ";
+  std::istringstream lines(message);
+  for (std::string line; std::getline(lines, line);) text += printable(line) + "\n";
+  std::cerr << text;
 }
 
 }  // namespace nso::cli
