@@ -1,0 +1,53 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# Debian's packages for Python are seen only by Debian's own interpreter.
+find_program(NSOBENCH_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS core/*.cpp problems/*.cpp results/*.cpp bench/*.cpp report/*.cpp)
+add_executable(nso_tests ${sources})
+nso_set_flags(nso_tests)
+target_compile_options(nso_tests PRIVATE $<$<CONFIG:Release>:-O0>)  # the libraries do the work
+target_include_directories(nso_tests PRIVATE .)
+target_compile_definitions(nso_tests PRIVATE NSO_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(nso_tests PRIVATE nso::bench nso::report nlohmann_json::nlohmann_json rapidcheck
+                                        GTest::gmock GTest::gtest_main)
+gtest_discover_tests(nso_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+                     PROPERTIES LABELS unit TIMEOUT 300 ENVIRONMENT "RC_PARAMS=seed=1 max_success=300")
+
+# It replaces operator new, and so cannot share a program with the others or with a sanitizer.
+if(NOT NSOBENCH_SANITIZE)
+  add_executable(nso_allocation_test allocation/allocation_test.cpp)
+  nso_set_flags(nso_allocation_test)
+  target_link_libraries(nso_allocation_test PRIVATE nso::problems GTest::gtest_main)
+  gtest_discover_tests(nso_allocation_test DISCOVERY_MODE PRE_TEST PROPERTIES LABELS unit)
+endif()
+
+add_subdirectory(fuzz)
+
+if(TARGET nsobench AND NOT NSOBENCH_SANITIZE)
+  add_library(example_plugin MODULE ../tools/examples/plugin.c)
+  add_library(faulty_plugin MODULE tools/faulty_plugin.c)
+  foreach(plugin example_plugin faulty_plugin)
+    target_include_directories(${plugin} PRIVATE ../bench/include)
+    target_compile_options(${plugin} PRIVATE -Wall -Wextra $<$<BOOL:${NSOBENCH_WERROR}>:-Werror>)
+    target_link_libraries(${plugin} PRIVATE m)
+  endforeach()
+
+  file(GLOB scripts CONFIGURE_DEPENDS tools/test_*.py)
+  foreach(script IN LISTS scripts)
+    get_filename_component(name ${script} NAME_WE)
+    string(REPLACE test_ tools. name ${name})
+    add_test(NAME ${name} COMMAND ${NSOBENCH_PYTHON} -B ${script})
+    set_tests_properties(${name} PROPERTIES LABELS tools TIMEOUT 900 SKIP_RETURN_CODE 77
+                         ENVIRONMENT NSOBENCH=$<TARGET_FILE:nsobench>)
+  endforeach()
+
+  file(GLOB gates CONFIGURE_DEPENDS gates/*.json)
+  foreach(spec IN LISTS gates)
+    get_filename_component(name ${spec} NAME_WE)
+    add_test(NAME gate.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/gates/gate $<TARGET_FILE:nsobench> ${name})
+    set_tests_properties(gate.${name} PROPERTIES LABELS gate TIMEOUT 600)
+  endforeach()
+endif()

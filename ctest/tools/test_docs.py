@@ -1,0 +1,61 @@
+"""The docs say what the program does."""
+
+import re
+import shutil
+import subprocess
+import unittest
+from pathlib import Path
+
+from harness import EXAMPLES, PROGRAM, SOURCE, Case
+
+PAGES = [SOURCE / "README.md", *sorted((SOURCE / "docs").rglob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (SOURCE / page).read_text(), re.M | re.S)
+
+
+class Docs(Case):
+    def run_commands(self, page):
+        """In a stand-in for the checkout. CI runs tools/reproduce and tools/test themselves."""
+        Path("build").symlink_to(PROGRAM.parent)
+        shutil.copytree(EXAMPLES, "tools/examples")
+        Path("bench").symlink_to(SOURCE / "bench")
+        script = re.sub(r"^tools/(reproduce|test).*", "", "".join(blocks(page, "sh")), flags=re.M)
+        done = subprocess.run(["bash", "-euc", script], capture_output=True, text=True)
+        self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+        return done.stdout
+
+    def test_the_commands_of_the_readme(self):
+        self.assertIn("ranks first", self.run_commands("README.md"))
+
+    def test_the_walk_through(self):
+        self.assertIn("ncvx ranks first", self.run_commands("docs/bring-your-own.md"))
+        profile = Path("compared/figures/performance-evaluations-1e-04.svg").read_text()
+        for name in ["scipy-bfgs", "nlopt-lbfgs", "ncvx"]:
+            self.assertIn(name, profile)
+
+    def test_quoted_examples_are_the_files(self):
+        self.assertIn((EXAMPLES / "library/main.cpp").read_text(), blocks("README.md", "cpp"))
+        walk = "docs/bring-your-own.md"
+        self.assertIn((EXAMPLES / "scipy_bfgs.py").read_text(), blocks(walk, "python"))
+        self.assertIn((EXAMPLES / "compare.json").read_text(), blocks(walk, "json"))
+
+    def test_option_tables_are_current(self):
+        pages = {name: f"docs/methods/{name}.md"
+                 for name in ["vmb", "ncvx", "level", "penalty", "aqnb", "ralg"]}
+        pages.update(dict.fromkeys(["bfgs", "subgradient"], "docs/methods/baselines.md"))
+        for name, page in pages.items():
+            table = self.nso("list", "solvers", name, "--format", "markdown").stdout
+            self.assertTrue(table in (SOURCE / page).read_text(), f"{page} needs:\n{table}")
+        table = self.nso("list", "variations", "--format", "markdown").stdout
+        self.assertTrue(table in (SOURCE / "docs/problems.md").read_text(), table)
+
+    def test_links_lead_somewhere(self):
+        for page in PAGES:
+            for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+                self.assertTrue((page.parent / target).exists(), f"{page}: {target}")
+
+
+if __name__ == "__main__":
+    unittest.main()

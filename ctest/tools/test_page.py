@@ -1,0 +1,80 @@
+"""The report's page in headless Chromium."""
+
+import importlib.util
+import json
+import os
+import shutil
+import unittest
+from pathlib import Path
+
+from harness import HOSTILE, Case, need
+
+
+class Page(Case):
+    def open(self, path):
+        from selenium import webdriver
+        from selenium.webdriver.chrome.service import Service
+
+        options = webdriver.ChromeOptions()
+        options.binary_location = shutil.which("chromium")
+        for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync",
+                     "disable-background-networking", "disable-component-update",
+                     "disable-dev-shm-usage", "window-size=1400,1000",
+                     f"user-data-dir={Path('profile').resolve()}"]:
+            options.add_argument("--" + flag)
+        if os.geteuid() == 0:
+            options.add_argument("--no-sandbox")
+        options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+        service = Service(shutil.which("chromedriver"))
+        self.browser = webdriver.Chrome(service=service, options=options)
+        self.addCleanup(self.browser.quit)
+        self.browser.get("about:blank")
+        self.browser.get_log("performance")
+        self.browser.get(Path(path).resolve().as_uri())
+
+    def find(self, selector):
+        return self.browser.find_elements("css selector", selector)
+
+    def column(self, table, number):
+        return [cell.get_attribute("textContent")
+                for cell in self.find(f"{table} td:nth-child({number})")]
+
+    def test_the_page_works_alone_and_offline(self):
+        self.sweep(problems=["cb2", "maxquad"], solvers=["vmb", "ncvx"] + [
+            {"name": name, "command": "echo '<img src=x onerror=alert(1)>'"} for name in HOSTILE])
+        self.nso("report", "out", "--out", "report")
+        shutil.move("report/index.html", "alone.html")
+        self.open("alone.html")
+
+        self.assertIn("ranks first", self.find("#answer")[0].text)
+        widths = [image.get_property("naturalWidth") for image in self.find("img")]
+        self.assertEqual(len(widths), len(self.find("figure")))
+        self.assertGreater(len(widths), 10)
+        self.assertNotIn(0, widths)
+        self.assertEqual(self.find("b"), [])
+        self.assertEqual(set(self.column("#runs", 1)), {"vmb", "ncvx", *HOSTILE})
+
+        evaluations = self.find("#runs th")[7]
+        for descending in (False, True):
+            evaluations.click()
+            counts = list(map(int, self.column("#runs", 8)))
+            self.assertEqual(counts, sorted(counts, reverse=descending))
+        self.find("#filter")[0].send_keys("NCVX maxq")
+        self.assertEqual(self.column("#runs", 2), ["maxquad"])
+        for _ in range(2):
+            self.find(".sortable th")[0].click()
+        self.assertEqual(self.column(".sortable", 1)[0], "14")
+
+        self.assertEqual(self.browser.get_log("browser"), [])
+        events = [json.loads(entry["message"])["message"]
+                  for entry in self.browser.get_log("performance")]
+        urls = {event["params"]["request"]["url"] for event in events
+                if event["method"] == "Network.requestWillBeSent"}
+        self.assertEqual({url for url in urls if not url.startswith("data:")},
+                         {Path("alone.html").resolve().as_uri()})
+
+
+if __name__ == "__main__":
+    need(shutil.which("chromedriver") and importlib.util.find_spec("selenium"),
+         "Chromium with chromedriver and Selenium")
+    unittest.main()
