@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <new>
 
 #include "nso/kernels.h"
 #include "nso/span.h"
@@ -65,6 +66,19 @@ inline bool all_finite(ConstSpan x) {
          std::all_of(x.begin(), x.end(), [](double entry) { return std::isfinite(entry); });
 }
 
+// A vector load that straddles two cache lines costs two.
+template <class T>
+struct CacheLineAllocator {
+  using value_type = T;
+  static constexpr std::align_val_t kLine{64};
+
+  T* allocate(std::size_t count) {
+    return static_cast<T*>(::operator new(count * sizeof(T), kLine));
+  }
+  void deallocate(T* memory, std::size_t /*count*/) { ::operator delete(memory, kLine); }
+  bool operator==(const CacheLineAllocator&) const = default;
+};
+
 // A fixed number of vectors of one length, side by side in memory.
 class Columns {
  public:
@@ -94,7 +108,7 @@ class Columns {
 
  private:
   std::size_t length_ = 0;
-  Values data_;
+  std::vector<double, CacheLineAllocator<double>> data_;
 };
 
 }  // namespace nso
