@@ -204,8 +204,7 @@ void VmbMethod::adapt(bool serious, double share, double length) {
   }
   model_.merit_gradient(trial_, work_);
   const double error = model_.merit(centre_) - model_.merit(trial_) + dot(work_, model_.step());
-  if (error < 0) t_ *= tuning_.after_concave;
-  t_ *= tuning_.after_null;
+  t_ *= error < 0 ? tuning_.after_concave : tuning_.after_null;
 }
 
 void VmbMethod::watch_progress() {

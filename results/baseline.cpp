@@ -58,7 +58,7 @@ Record parse_run(const Json& line, const Json& settings) {
   run.options = settings_field(setting, "options");
   run.problem = text_field(line, "problem");
   run.problem_source = source_field(line, "problem_source");
-  if (line.contains("eta")) run.eta = number_field(line, "eta");
+  if (line.contains("eta")) run.eta = size_field(line, "eta");
   if (line.contains("variation")) run.variation = settings_field(line, "variation");
   if (line.contains("replicate")) run.replicate = count_field(line, "replicate");
   if (line.contains("seed")) run.seed = count_field(line, "seed");

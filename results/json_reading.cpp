@@ -67,6 +67,12 @@ double number_field(const Json& object, const char* key) {
   return value.is_null() ? kNan : value.get<double>();
 }
 
+double size_field(const Json& object, const char* key) {
+  const double value = number_field(object, key);
+  if (!(value >= 0)) refuse(key, "a number, not negative");
+  return value;
+}
+
 std::int64_t count_field(const Json& object, const char* key) {
   const double value = number_field(object, key);
   if (!(value >= 0 && value <= 0x1p53 && value == std::floor(value))) {

@@ -102,8 +102,7 @@ Record parse_record(std::string_view line) {
   record.solver = text_field(json, "solver");
   record.solver_source = source_field(json, "solver_source");
   record.options = settings_field(json, "options");
-  record.eta = number_field(json, "eta");
-  if (!(record.eta >= 0)) throw std::invalid_argument("field 'eta' must not be null or negative");
+  record.eta = size_field(json, "eta");
   record.variation = settings_field(json, "variation");
   record.replicate = count_field(json, "replicate");
   record.seed = count_field(json, "seed");

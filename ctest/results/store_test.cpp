@@ -94,6 +94,14 @@ TEST_F(Store, FormatOneStillOpens) {
   EXPECT_EQ(read_baseline(NSO_SOURCE_DIR "/ctest/results/format-1/baseline.json").size(), 4);
 }
 
+TEST(Baseline, RefusesANegativeNoiseLevel) {
+  Record run;
+  run.eta = 0.5;
+  EXPECT_EQ(parse_baseline(baseline_text({run}), "good").size(), 1);
+  run.eta = -0.5;
+  EXPECT_THROW(parse_baseline(baseline_text({run}), "bad"), std::invalid_argument);
+}
+
 TEST(Text, IsDecodedAsItIsMarked) {
   using namespace std::string_literals;
   for (const std::string& bytes : {"\xef\xbb\xbf"

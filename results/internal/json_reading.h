@@ -19,6 +19,7 @@ Json parse_json(std::string_view text);
 const Json& field(const Json& object, const char* key);
 std::string text_field(const Json& object, const char* key);
 double number_field(const Json& object, const char* key);  // null is NaN
+double size_field(const Json& object, const char* key);
 std::int64_t count_field(const Json& object, const char* key);
 Values numbers_field(const Json& object, const char* key);
 Settings settings_field(const Json& object, const char* key);
