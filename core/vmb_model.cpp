@@ -16,7 +16,7 @@ std::size_t affordable(std::size_t wanted, std::size_t fewest, std::size_t n) {
 
 std::size_t capacity(const VmbOptions& options, const VmbTuning& tuning, std::size_t n) {
   if (options.bundle_size != kAutomatic) return static_cast<std::size_t>(options.bundle_size);
-  return is_dense(options, n) ? 2 * n + 8 : affordable(tuning.cuts, 8, n);
+  return is_dense(options, n) ? 2 * n + 8 : affordable(tuning.cuts, 5, n);
 }
 
 }  // namespace
