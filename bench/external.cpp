@@ -20,7 +20,9 @@ std::vector<std::string> words_of(const Source& source) {
   for (const char c : source.text) {
     if (std::exchange(escaped, false)) {
       words.back() += c;
-    } else if (c == '\\' && quote != '\'') {
+      continue;
+    }
+    if (c == '\\' && quote != '\'') {
       escaped = true;
     } else if (quote != 0 ? c == quote : c == '\'' || c == '"') {
       quote = quote != 0 ? '\0' : c;

@@ -234,8 +234,8 @@ bool draw_figures(const std::vector<const Figure*>& figures, const Path& folder,
   for (const std::string& batch : batches) {
     const std::string command = "cd " + shell_word(std::filesystem::absolute(folder).string()) +
                                 " && gnuplot --default-settings" + batch + " 2>&1";
-    running.push_back(::popen(("exec 2>&1 </dev/null; " + command).c_str(),
-                              "r"));  // NOLINT(cert-env33-c): every word is quoted
+    // NOLINTNEXTLINE(cert-env33-c): every word is quoted
+    running.push_back(::popen(("exec 2>&1 </dev/null; " + command).c_str(), "r"));
   }
   bool missing = false;
   std::string complaints;

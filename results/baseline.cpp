@@ -80,7 +80,7 @@ std::string run_identity(const Record& record) {
                      record.replicate);
 }
 
-std::string baseline_text(std::vector<Record> runs) {
+std::string baseline_text(const std::vector<Record>& runs) {
   const std::map<SolverSetting, std::string> labels = label_settings(runs);
   std::vector<std::string> settings;
   settings.reserve(labels.size());

@@ -12,8 +12,8 @@ double l1(const ConstVectorRef& x, VectorRef g) {
 
 TEST(Minimize, ACallableIsTheOracle) {
   const Vector x0 = Vector::LinSpaced(5, -2, 7);
-  // NOLINTNEXTLINE(performance-unnecessary-value-param): this is how users write it
   const Summary s = minimize(
+      // NOLINTNEXTLINE(performance-unnecessary-value-param): this is how users write it
       [](ConstVectorRef x, VectorRef g) {
         g = x.cwiseSign();
         return x.lpNorm<1>();

@@ -10,7 +10,7 @@ namespace nso {
 
 // A baseline holds, for each run, what defines it and its status, iterations, evaluations, error,
 // f and violation. It is JSON with one run per line, in an order that does not depend on results.
-std::string baseline_text(std::vector<Record> runs);
+std::string baseline_text(const std::vector<Record>& runs);
 std::vector<Record> parse_baseline(std::string_view text, const std::string& origin);
 std::vector<Record> read_baseline(const Path& path);
 
