@@ -221,7 +221,20 @@ void VmbMethod::watch_progress() {
     } else {
       run_.finish(Status::kStalled, "f has stopped falling, but nearby cuts do not cancel");
     }
+  } else if (tuning_.restart_after > 0 && idle_steps_ % tuning_.restart_after == 0) {
+    restart();
   }
+}
+
+// A small bundle can jam: its old cuts bar every step, and stay because they are active.
+void VmbMethod::restart() {
+  constexpr double kReach = 1e-2;
+  model_.drop_beyond(0);
+  model_.forget_curvature();
+  model_.forget_metric();
+  radius_ = kReach * first_radius_;
+  barred_length_ = kInfinity;
+  t_ = radius_ / std::max(norm(centre_.g), kRoundoff * first_slope_);
 }
 
 }  // namespace nso

@@ -23,6 +23,7 @@ class VmbMethod {
   void take_step();
   void adapt(bool serious, double share, double length);
   void watch_progress();
+  void restart();
   void clamp_to_bounds(Span x) const;
 
   Run& run_;

@@ -42,6 +42,7 @@ class VmbModel {
   // Fits the metric to the change of subgradient along the last step.
   void learn(const Point& trial, bool serious);
   void forget_metric();
+  void forget_curvature() { concavity_ = proximity_ = 0; }
   double concavity() const { return concavity_; }
 
  private:

@@ -49,6 +49,7 @@ struct VmbTuning {
   // Steps without progress that end the run: patience + patience_per_variable n.
   std::size_t patience;
   std::size_t patience_per_variable;
+  std::size_t restart_after;  // idle steps between fresh models; 0 for never
 
   double first_penalty;  // times |g| / |gc| at x0
   // What the limited form keeps, where n leaves room for it.
@@ -88,6 +89,7 @@ inline constexpr VmbTuning kDenseTuning{
     .restart_reach = 13,
     .patience = 100,
     .patience_per_variable = 5,
+    .restart_after = 0,
     .first_penalty = 0.41,
     .cuts = 0,
     .factors = 0,
@@ -125,6 +127,7 @@ inline constexpr VmbTuning kLimitedTuning{
     .restart_reach = 30,
     .patience = 300,
     .patience_per_variable = 0,
+    .restart_after = 50,
     .first_penalty = 2,
     .cuts = 11,
     .factors = 2,
