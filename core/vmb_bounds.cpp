@@ -10,6 +10,11 @@ constexpr int kMostFreezes = 4;
 
 }  // namespace
 
+void clamp_to_bounds(const Traits& traits, Span x) {
+  for (std::size_t i = 0; i < traits.lower.size(); ++i) x[i] = std::max(x[i], traits.lower[i]);
+  for (std::size_t i = 0; i < traits.upper.size(); ++i) x[i] = std::min(x[i], traits.upper[i]);
+}
+
 // How far variable j may move up (sign 1) or down (sign -1).
 double VmbModel::room(std::size_t j, double sign) const {
   const Values& bounds = sign < 0 ? traits_.lower : traits_.upper;

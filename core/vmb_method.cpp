@@ -22,6 +22,7 @@ VmbMethod::VmbMethod(Run& run, const VmbOptions& options, const VmbTuning& tunin
       centre_(run.task()),
       trial_(run.task()),
       model_(run, options, tuning, centre_),
+      glider_(run, model_),
       work_(centre_.x.size()) {}
 
 void VmbMethod::minimize() {
@@ -32,14 +33,9 @@ void VmbMethod::minimize() {
   }
 }
 
-void VmbMethod::clamp_to_bounds(Span x) const {
-  for (std::size_t i = 0; i < traits_.lower.size(); ++i) x[i] = std::max(x[i], traits_.lower[i]);
-  for (std::size_t i = 0; i < traits_.upper.size(); ++i) x[i] = std::min(x[i], traits_.upper[i]);
-}
-
 // Every scale is taken from the problem, so that scaling f or x changes little.
 bool VmbMethod::start() {
-  clamp_to_bounds(centre_.x);
+  clamp_to_bounds(traits_, centre_.x);
   if (!run_.start(centre_)) return false;
   if (run_.task().constrained) {
     const double ratio = norm(centre_.g) / norm(centre_.gc);
@@ -70,21 +66,35 @@ bool VmbMethod::find_step() {
     run_.finish(Status::kNumericalError, "the QP has no usable solution");
   model_.drop_beyond(0);
   model_.forget_metric();
-  t_ = radius_ / std::max(norm(centre_.g), kRoundoff * first_slope_);
+  t_ = radius_ / std::max(norm(centre_.g), kRoundoff * usual_slope());
   return false;
 }
 
+double VmbMethod::size_of_x() const {
+  return std::max({norm(centre_.x), distance(centre_.x, run_.task().x0), first_radius_});
+}
+
 // The error of f is judged against |f| + 1 where 1 is a plausible unit for it, given how far f
-// has fallen, and against a share of that fall where it is not.
-double VmbMethod::negligible_decrease() const {
+// has fallen, and against a share of that fall where it is not. A huge fall shows a huge unit only
+// if f is still steep; otherwise the start was merely high up a wall.
+double VmbMethod::size_of_f() const {
   const double fall = std::abs(first_f_ - centre_.f) + 1e-3 * first_slope_ * first_radius_;
-  const double unit = fall < 1 ? 1e-2 * fall : std::max(1.0, 1e-7 * fall);
-  return tuning_.tolerance_factor * options_.tolerance * (std::abs(centre_.f) + unit) +
-         kNoiseShare * traits_.noise;
+  double unit = fall < 1 ? 1e-2 * fall : 1;
+  if (fall > 1e7) unit = std::max(1.0, std::min(1e-7 * fall, 1e-5 * norm(centre_.g) * size_of_x()));
+  return std::abs(centre_.f) + unit;
+}
+
+double VmbMethod::negligible_decrease() const {
+  return tuning_.tolerance_factor * options_.tolerance * size_of_f() + kNoiseShare * traits_.noise;
+}
+
+// The slope at x0, unless that was a wall beside which any other would look flat.
+double VmbMethod::usual_slope() const {
+  return std::min(first_slope_, 100 * size_of_f() / size_of_x());
 }
 
 bool VmbMethod::is_flat(const VmbModel::Aggregate& aggregate) const {
-  const double typical = std::max(aggregate.slope, first_slope_);
+  const double typical = std::max(aggregate.slope, usual_slope());
   return aggregate.length <= tuning_.delta_factor * options_.delta * typical;
 }
 
@@ -116,11 +126,9 @@ bool VmbMethod::survives_stop_test() {
 }
 
 double VmbMethod::near_radius() const {
-  const double size =
-      std::max({norm(centre_.x), distance(centre_.x, run_.task().x0), first_radius_});
   // Within this, the concavity that has been seen cannot hide more than a negligible decrease.
   const double safe = tuning_.safe_share * std::sqrt(negligible_decrease() / model_.concavity());
-  return std::fmin(options_.epsilon * size, safe);
+  return std::fmin(options_.epsilon * size_of_x(), safe);
 }
 
 void VmbMethod::stop_or_repair(const VmbModel::Aggregate& aggregate) {
@@ -132,6 +140,8 @@ void VmbMethod::stop_or_repair(const VmbModel::Aggregate& aggregate) {
   // One cut that noise has lifted can bar the way, so a noisy stop must survive fresh models.
   const bool confirmed = traits_.noise == 0 || rebuilds_ >= kRebuildsUnderNoise;
   if (flat && local && confirmed) {
+    // A glide ends on the kinks, where cuts nearly cancel even if f still falls along them.
+    if (glider_.still_pays() && glide()) return;
     return run_.finish(Status::kConverged,
                        traits_.noise > 0 ? "the predicted decrease is within the noise"
                        : aggregate.distance > near
@@ -140,7 +150,9 @@ void VmbMethod::stop_or_repair(const VmbModel::Aggregate& aggregate) {
   }
   ++rebuilds_;
   if (++repairs_ > kMostRepairs) {
-    return run_.finish(Status::kStalled, "no decrease is predicted, but nearby cuts do not cancel");
+    if (!glide())
+      run_.finish(Status::kStalled, "no decrease is predicted, but nearby cuts do not cancel");
+    return;
   }
   // The first remedy keeps what is known near the centre; the next starts from nothing.
   model_.drop_beyond(local && repairs_ + rebuilds_ > 2 ? 0 : near);
@@ -148,7 +160,7 @@ void VmbMethod::stop_or_repair(const VmbModel::Aggregate& aggregate) {
   barred_length_ = local || traits_.noise > 0 ? kInfinity : near;
   if (flat) return;
   model_.forget_metric();
-  t_ = tuning_.restart_reach * radius_ / std::max(aggregate.slope, kRoundoff * first_slope_);
+  t_ = tuning_.restart_reach * radius_ / std::max(aggregate.slope, kRoundoff * usual_slope());
 }
 
 void VmbMethod::raise_penalty(double factor) {
@@ -164,14 +176,14 @@ void VmbMethod::raise_penalty(double factor) {
 
 void VmbMethod::take_step() {
   blend(1, centre_.x, 1, model_.step(), trial_.x);
-  clamp_to_bounds(trial_.x);
+  clamp_to_bounds(traits_, trial_.x);
   repairs_ = 0;
   const double length = norm(model_.step());
   if (!run_.evaluate(trial_)) {
     if (run_.done()) return;
     radius_ = barred_length_ = 0.5 * length;
-    watch_progress();
-    return run_.count(Step::kNull, centre_);
+    run_.count(Step::kNull, centre_);
+    return watch_progress();
   }
   const double share = (model_.merit(trial_) - model_.merit(centre_)) / model_.value();
   constexpr double kSerious = 1e-4;
@@ -189,8 +201,8 @@ void VmbMethod::take_step() {
     // The cut had to be lowered so far that it leaves this step open.
     radius_ = barred_length_ = tuning_.barred_share * length;
   }
-  watch_progress();
   run_.count(serious ? Step::kSerious : Step::kNull, centre_);
+  watch_progress();
 }
 
 void VmbMethod::adapt(bool serious, double share, double length) {
@@ -209,7 +221,8 @@ void VmbMethod::adapt(bool serious, double share, double length) {
 
 void VmbMethod::watch_progress() {
   const double merit = model_.merit(centre_);
-  if (merit < milestone_ - negligible_decrease()) {
+  const double negligible = negligible_decrease();
+  if (merit < milestone_ - (tuning_.glides ? glider_.least_progress(negligible) : negligible)) {
     milestone_ = merit;
     idle_steps_ = 0;
     rebuilds_ = 0;
@@ -218,12 +231,24 @@ void VmbMethod::watch_progress() {
     idle_steps_ = 0;
     if (centre_.c > options_.feasibility_tolerance) {
       raise_penalty(1e3);
-    } else {
+    } else if (!glide()) {
       run_.finish(Status::kStalled, "f has stopped falling, but nearby cuts do not cancel");
     }
   } else if (tuning_.restart_after > 0 && idle_steps_ % tuning_.restart_after == 0) {
     restart();
   }
+}
+
+bool VmbMethod::glide() {
+  if (!tuning_.glides || !glider_.improve(centre_, size_of_x(), negligible_decrease()))
+    return false;
+  run_.note_stationarity(kNan);
+  model_.add_centre();
+  milestone_ = model_.merit(centre_);
+  idle_steps_ = 0;
+  repairs_ = rebuilds_ = 0;
+  restart();
+  return true;
 }
 
 // A small bundle can jam: its old cuts bar every step, and stay because they are active.
@@ -234,7 +259,7 @@ void VmbMethod::restart() {
   model_.forget_metric();
   radius_ = kReach * first_radius_;
   barred_length_ = kInfinity;
-  t_ = radius_ / std::max(norm(centre_.g), kRoundoff * first_slope_);
+  t_ = radius_ / std::max(norm(centre_.g), kRoundoff * usual_slope());
 }
 
 }  // namespace nso

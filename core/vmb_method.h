@@ -1,5 +1,6 @@
 #pragma once
 
+#include "vmb_glide.h"
 #include "vmb_model.h"
 
 namespace nso {
@@ -14,7 +15,10 @@ class VmbMethod {
  private:
   bool start();
   bool find_step();
+  double size_of_f() const;
+  double size_of_x() const;
   double negligible_decrease() const;
+  double usual_slope() const;
   bool survives_stop_test();
   bool is_flat(const VmbModel::Aggregate& aggregate) const;
   double near_radius() const;
@@ -24,7 +28,7 @@ class VmbMethod {
   void adapt(bool serious, double share, double length);
   void watch_progress();
   void restart();
-  void clamp_to_bounds(Span x) const;
+  bool glide();
 
   Run& run_;
   const VmbOptions& options_;
@@ -32,6 +36,7 @@ class VmbMethod {
   const Traits& traits_;
   Point centre_, trial_;
   VmbModel model_;
+  Glider glider_;
   Values work_;
   double t_ = 1;
   double radius_ = 0;

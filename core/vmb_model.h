@@ -11,6 +11,8 @@ inline bool is_dense(const VmbOptions& options, std::size_t n) {
   return n <= static_cast<std::size_t>(options.dense_limit);
 }
 
+void clamp_to_bounds(const Traits& traits, Span x);
+
 // vmb's picture of the merit function f + penalty max(c, 0): cuts, seen through a metric, and
 // lowered as far as the evidence of nonconvexity demands.
 class VmbModel {

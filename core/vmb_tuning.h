@@ -50,6 +50,7 @@ struct VmbTuning {
   std::size_t patience;
   std::size_t patience_per_variable;
   std::size_t restart_after;  // idle steps between fresh models; 0 for never
+  bool glides;                // before it gives up
 
   double first_penalty;  // times |g| / |gc| at x0
   // What the limited form keeps, where n leaves room for it.
@@ -90,6 +91,7 @@ inline constexpr VmbTuning kDenseTuning{
     .patience = 100,
     .patience_per_variable = 5,
     .restart_after = 0,
+    .glides = false,
     .first_penalty = 0.41,
     .cuts = 0,
     .factors = 0,
@@ -125,9 +127,10 @@ inline constexpr VmbTuning kLimitedTuning{
     .inflated_slack = 4,
     .safe_share = 0.52,
     .restart_reach = 30,
-    .patience = 300,
+    .patience = 150,
     .patience_per_variable = 0,
     .restart_after = 50,
+    .glides = true,
     .first_penalty = 2,
     .cuts = 11,
     .factors = 2,

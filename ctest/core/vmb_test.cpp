@@ -34,6 +34,13 @@ TEST(Vmb, CopesWithScalesAndStarts) {
   }
 }
 
+TEST(Vmb, AStartHighUpAWallDoesNotMakeTheRestLookFlat) {
+  for (const Record& run : run_spec(R"({"problems": "lv25-convex", "solvers": "vmb",
+                                        "set": {"perturb": 30}, "replicates": 5})")) {
+    EXPECT_FALSE(run.status == Status::kConverged && run.error > 1e-4) << describe(run);
+  }
+}
+
 TEST(Vmb, AStartNearZeroDoesNotSetTheScaleForGood) {
   for (const bool convex : {true, false}) {
     const Result result =
