@@ -1,11 +1,14 @@
 #include "bundle.h"
 
+#include <numeric>
+
 namespace nso {
 
 Bundle::Bundle(Run& run, std::size_t capacity, std::size_t spare)
     : run_(run),
       capacity_(capacity),
       constrained_(run.task().constrained),
+      slots_(capacity),
       points_(run.task().x0.size(), capacity),
       gradients_(points_.length(), capacity),
       violation_gradients_(constrained_ ? points_.length() : 0, capacity),
@@ -13,6 +16,7 @@ Bundle::Bundle(Run& run, std::size_t capacity, std::size_t spare)
       centre_(points_.length()),
       offset_(points_.length()) {
   cuts_.reserve(capacity);
+  std::iota(slots_.begin(), slots_.end(), 0);
 }
 
 std::size_t Bundle::capacity_for(std::int64_t requested, std::size_t n) {
@@ -23,22 +27,25 @@ std::size_t Bundle::capacity_for(std::int64_t requested, std::size_t n) {
 
 void Bundle::measure(std::size_t i) {
   Cut& cut = cuts_[i];
-  subtract(points_[i], centre_, offset_);
-  cut.offset = norm(offset_);
-  cut.error = (centre_f_ - cut.f) + dot(gradients_[i], offset_);
+  const Offset gap = offset(point(i), centre_, gradient(i));
+  cut.offset = std::sqrt(gap.squared_length);
+  cut.error = (centre_f_ - cut.f) + gap.rise;
   if (constrained_)
-    cut.c_error = (centre_violation_ - cut.c) + dot(violation_gradients_[i], offset_);
+    cut.c_error =
+        (centre_violation_ - cut.c) + offset(point(i), centre_, violation_gradient(i)).rise;
 }
 
 std::size_t Bundle::add(const Point& point) {
   if (size() == capacity_) make_room();
   const std::size_t i = size();
   cuts_.push_back({.f = point.f, .c = point.violation(), .last_used = ++clock_});
-  copy(point.x, points_[i]);
-  copy(point.g, gradients_[i]);
-  if (constrained_) blend(point.c > 0 ? 1 : 0, point.gc, 0, point.gc, violation_gradients_[i]);
+  const std::size_t slot = slots_[i];
+  copy(point.x, points_[slot]);
+  copy(point.g, gradients_[slot]);
+  if (constrained_) blend(point.c > 0 ? 1 : 0, point.gc, 0, point.gc, violation_gradients_[slot]);
   measure(i);
-  qp_.add(point.g, cuts_[i].error);
+  qp_.add_blank(cuts_[i].error);
+  if (!blank_gradients_) qp_.set_gradient(i, point.g);
   run_.note_bundle(size());
   return i;
 }
@@ -61,13 +68,8 @@ std::size_t Bundle::add_centre(const Point& point) {
 }
 
 void Bundle::remove(std::size_t i) {
-  const std::size_t last = size() - 1;
-  if (i != last) {
-    cuts_[i] = cuts_[last];
-    copy(points_[last], points_[i]);
-    copy(gradients_[last], gradients_[i]);
-    copy(violation_gradients_[last], violation_gradients_[i]);
-  }
+  cuts_[i] = cuts_.back();
+  std::swap(slots_[i], slots_[size() - 1]);
   cuts_.pop_back();
   qp_.remove(i);
 }
@@ -120,12 +122,12 @@ void Bundle::merge(std::size_t i, std::size_t j, double share) {
   Cut& cut = cuts_[i];
   const Cut& other = cuts_[j];
   const double keep = 1 - share;
-  subtract(points_[j], points_[i], offset_);
+  subtract(point(j), point(i), offset_);
   const double gap = norm(offset_);
   // Both linearisations are read at the mean of the two points.
   const auto mean_value = [&](double own, double theirs, const Columns& slopes) {
     return keep * own + share * theirs +
-           keep * share * (dot(slopes[i], offset_) - dot(slopes[j], offset_));
+           keep * share * (dot(slopes[slots_[i]], offset_) - dot(slopes[slots_[j]], offset_));
   };
   cut.f = mean_value(cut.f, other.f, gradients_);
   if (constrained_) cut.c = mean_value(cut.c, other.c, violation_gradients_);
@@ -133,7 +135,7 @@ void Bundle::merge(std::size_t i, std::size_t j, double share) {
   cut.spread = std::max(cut.spread + share * gap, other.spread + keep * gap);
   cut.variance = keep * cut.variance + share * other.variance + keep * share * square(gap);
   for (Columns* columns : {&points_, &gradients_, &violation_gradients_}) {
-    blend(keep, (*columns)[i], share, (*columns)[j], (*columns)[i]);
+    blend(keep, (*columns)[slots_[i]], share, (*columns)[slots_[j]], (*columns)[slots_[i]]);
   }
   measure(i);
   qp_.merge(i, j, share);

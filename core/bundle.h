@@ -37,11 +37,13 @@ class Bundle {
 
   std::size_t size() const { return cuts_.size(); }
   const Cut& operator[](std::size_t i) const { return cuts_[i]; }
-  ConstSpan point(std::size_t i) const { return points_[i]; }
-  ConstSpan gradient(std::size_t i) const { return gradients_[i]; }
-  ConstSpan violation_gradient(std::size_t i) const { return violation_gradients_[i]; }
+  ConstSpan point(std::size_t i) const { return points_[slots_[i]]; }
+  ConstSpan gradient(std::size_t i) const { return gradients_[slots_[i]]; }
+  ConstSpan violation_gradient(std::size_t i) const { return violation_gradients_[slots_[i]]; }
   BundleQp& qp() { return qp_; }
   void mark_tilted(std::size_t i, bool tilted) { cuts_[i].tilted = tilted; }
+  // For a method that itself gives the QP the gradient of every new cut.
+  void leave_gradients_blank() { blank_gradients_ = true; }
 
   // Adds a lower cut with its true error, making room first.
   std::size_t add(const Point& point);
@@ -63,7 +65,9 @@ class Bundle {
   Run& run_;
   std::size_t capacity_;
   bool constrained_;
+  bool blank_gradients_ = false;
   std::vector<Cut> cuts_;
+  std::vector<std::size_t> slots_;  // the column of each cut, so that removing one moves no vector
   Columns points_, gradients_, violation_gradients_;
   BundleQp qp_;
   Values centre_, offset_;

@@ -18,7 +18,6 @@ BundleQp::BundleQp(std::size_t n, std::size_t capacity)
       gradients_(n, capacity),
       factor_(n, capacity),
       step_(n),
-      difference_(n),
       slopes_(capacity),
       ray_(capacity),
       w_(capacity),
@@ -27,11 +26,16 @@ BundleQp::BundleQp(std::size_t n, std::size_t capacity)
   columns_.reserve(capacity);
 }
 
-std::size_t BundleQp::add(ConstSpan gradient, double error, Side side) {
+std::size_t BundleQp::add_blank(double error, Side side) {
   if (size() == capacity_) throw std::length_error("the bundle QP is full");
   cuts_.push_back({.error = error, .side = side});
-  set_gradient(size() - 1, gradient);
   return size() - 1;
+}
+
+std::size_t BundleQp::add(ConstSpan gradient, double error, Side side) {
+  const std::size_t i = add_blank(error, side);
+  set_gradient(i, gradient);
+  return i;
 }
 
 void BundleQp::remove(std::size_t i) {
@@ -68,9 +72,7 @@ void BundleQp::set_side(std::size_t i, Side side) {
 }
 
 void BundleQp::set_gradient(std::size_t i, ConstSpan gradient) {
-  copy(gradient, gradients_[i]);
-  cuts_[i].length = norm(gradient);
-  stale_ = stale_ || cuts_[i].active;
+  write_gradient(i, [gradient](Span out) { copy(gradient, out); });
 }
 
 void BundleQp::merge(std::size_t i, std::size_t j, double share) {
@@ -110,9 +112,9 @@ void BundleQp::transform(ConstSpan u, ConstSpan v) {
 
 bool BundleQp::append(std::size_t i) {
   const double level = cuts_[i].level();
-  blend(1, gradients_[i], -level, gradients_[reference_], difference_);
+  blend(1, gradients_[i], -level, gradients_[reference_], factor_.next_column());
   const double magnitude = cuts_[i].length + level * cuts_[reference_].length;
-  if (!factor_.append(difference_, kDependence * magnitude)) return false;
+  if (!factor_.append(kDependence * magnitude)) return false;
   columns_.push_back(i);
   return true;
 }

@@ -69,7 +69,9 @@ struct Loops {
     std::size_t j = 0;
     for (; j + kBlock <= count; j += kBlock)
       dot_block<kBlock>(a + j * stride, stride, x, n, out + j);
-    for (; j < count; ++j) dot_block<1>(a + j * stride, stride, x, n, out + j);
+    if (count - j == 3) dot_block<3>(a + j * stride, stride, x, n, out + j);
+    if (count - j == 2) dot_block<2>(a + j * stride, stride, x, n, out + j);
+    if (count - j == 1) dot_block<1>(a + j * stride, stride, x, n, out + j);
   }
 
   static double squared_distance(const double* a, const double* b, std::size_t n) {
@@ -84,6 +86,26 @@ struct Loops {
     }
     double total = fold(sums);
     for (; i < n; ++i) total += (a[i] - b[i]) * (a[i] - b[i]);
+    return total;
+  }
+
+  static Offset offset(const double* a, const double* b, const double* g, std::size_t n) {
+    Pack squares[kPacks] = {};
+    Pack rises[kPacks] = {};
+    std::size_t i = 0;
+    for (; i + kLanes <= n; i += kLanes) {
+#pragma GCC unroll 4
+      for (std::size_t p = 0; p < kPacks; ++p) {
+        const Pack gap = load(a + i + p * kWidth) - load(b + i + p * kWidth);
+        squares[p] += gap * gap;
+        rises[p] += load(g + i + p * kWidth) * gap;
+      }
+    }
+    Offset total{fold(squares), fold(rises)};
+    for (; i < n; ++i) {
+      total.squared_length += (a[i] - b[i]) * (a[i] - b[i]);
+      total.rise += g[i] * (a[i] - b[i]);
+    }
     return total;
   }
 
@@ -115,26 +137,34 @@ struct Loops {
     }
   }
 
-  static void combine(const double* a, std::size_t stride, std::size_t count, const double* weights,
-                      double sign, double* y, std::size_t n) {
-    std::size_t j = 0;
-    for (; j + 4 <= count; j += 4) {
-      const double* a0 = a + j * stride;
-      const double* a1 = a0 + stride;
-      const double* a2 = a1 + stride;
-      const double* a3 = a2 + stride;
-      const double w0 = sign * weights[j];
-      const double w1 = sign * weights[j + 1];
-      const double w2 = sign * weights[j + 2];
-      const double w3 = sign * weights[j + 3];
-      std::size_t i = 0;
-      for (; i + kWidth <= n; i += kWidth) {
-        store(y + i, load(y + i) + w0 * load(a0 + i) + w1 * load(a1 + i) + w2 * load(a2 + i) +
-                         w3 * load(a3 + i));
-      }
-      for (; i < n; ++i) y[i] = y[i] + w0 * a0[i] + w1 * a1[i] + w2 * a2[i] + w3 * a3[i];
+  template <std::size_t Count>
+  static void combine_block(const double* a, std::size_t stride, const double* weights, double sign,
+                            const double* base, double* y, std::size_t n) {
+    double signed_weights[Count];
+    for (std::size_t j = 0; j < Count; ++j) signed_weights[j] = sign * weights[j];
+    std::size_t i = 0;
+    for (; i + kWidth <= n; i += kWidth) {
+      Pack sum = load(base + i);
+#pragma GCC unroll 4
+      for (std::size_t j = 0; j < Count; ++j) sum += signed_weights[j] * load(a + j * stride + i);
+      store(y + i, sum);
     }
-    for (; j < count; ++j) axpy(sign * weights[j], a + j * stride, y, n);
+    for (; i < n; ++i) {
+      double sum = base[i];
+#pragma GCC unroll 4
+      for (std::size_t j = 0; j < Count; ++j) sum += signed_weights[j] * a[j * stride + i];
+      y[i] = sum;
+    }
+  }
+
+  static void combine(const double* a, std::size_t stride, std::size_t count, const double* weights,
+                      double sign, const double* base, double* y, std::size_t n) {
+    for (; count >= 4; count -= 4, a += 4 * stride, weights += 4, base = y)
+      combine_block<4>(a, stride, weights, sign, base, y, n);
+    if (count == 3) return combine_block<3>(a, stride, weights, sign, base, y, n);
+    if (count == 2) return combine_block<2>(a, stride, weights, sign, base, y, n);
+    if (count == 1) return combine_block<1>(a, stride, weights, sign, base, y, n);
+    if (base != y) __builtin_memcpy(y, base, n * sizeof(double));
   }
 
   template <auto Function>
@@ -150,7 +180,7 @@ struct Loops {
 
   template <auto Exp, auto Log, auto Sin, auto Cos>
   static constexpr Kernels table(const char* name) {
-    return {name, dot,     squared_distance, axpy,     blend,    rotate,
+    return {name, dot,     squared_distance, offset,   axpy,     blend,   rotate,
             dots, combine, map<Exp>,         map<Log>, map<Sin>, map<Cos>};
   }
 };

@@ -45,8 +45,7 @@ class ProductMetric : public Metric {
   void apply(const Columns& inner, const Columns& outer, ConstSpan x, Span out) const {
     const Span shares(shares_.data(), count_);
     inner.dots(x, shares);
-    copy(x, out);
-    outer.combine(shares, 1, out);
+    outer.combine(shares, 1, x, out);
   }
 
   Columns d_, w_;

@@ -36,9 +36,8 @@ double UpdatedQr::orthogonalise(Span x, Span coordinates) {
   return length;
 }
 
-bool UpdatedQr::append(ConstSpan column, double tolerance) {
-  const Span fresh = q_[size_];
-  copy(column, fresh);
+bool UpdatedQr::append(double tolerance) {
+  const Span fresh = next_column();
   const double length = orthogonalise(fresh, {z_.data(), size_});
   if (!(length > tolerance) || size_ == max_columns_) return false;
   scale(1 / length, fresh);

@@ -42,7 +42,9 @@ VmbModel::VmbModel(Run& run, const VmbOptions& options, const VmbTuning& tuning,
       z_(step_),
       sum_(step_),
       work_(step_),
-      image_(step_) {}
+      image_(step_) {
+  bundle_.leave_gradients_blank();
+}
 
 void VmbModel::merit_gradient(const Point& point, Span out) const {
   copy(point.g, out);
@@ -80,8 +82,7 @@ void VmbModel::refresh(std::size_t i, bool gradient_is_stale) {
       if (bounds_ == Bounds::kFrozen) hide_frozen(work_);
       gradient = work_;
     }
-    metric_->to_model(gradient, image_);
-    bundle_.qp().set_gradient(i, image_);
+    bundle_.qp().write_gradient(i, [&](Span out) { metric_->to_model(gradient, out); });
     bundle_.mark_tilted(i, concave);
   }
   if (concave) {

@@ -32,7 +32,7 @@ int main(int argc, char** argv) {
       k.dots(a, size, 16, x, size, w);
     });
     add_kernel("combine", n, [](Path k, double* a, double* x, double* w, std::size_t size) {
-      k.combine(a, size, 16, w, 1, x, size);
+      k.combine(a, size, 16, w, 1, x, x, size);
     });
     add_kernel("rotate", n, [](Path k, double* a, double* x, double*, std::size_t size) {
       k.rotate(0.6, 0.8, a, x, size);

@@ -16,8 +16,12 @@ Values every_result(const Kernels& path, std::size_t n) {
     for (double& value : *values) value = random.normal();
   }
   Values all{path.dot(a.data(), x.data(), n), path.squared_distance(a.data(), x.data(), n)};
-  path.combine(a.data(), n, 7, weights.data(), -1, x.data(), n);
-  path.dots(a.data(), n, 7, x.data(), n, weights.data());
+  const Offset gap = path.offset(a.data(), x.data(), a.data() + n, n);
+  all.insert(all.end(), {gap.squared_length, gap.rise});
+  for (std::size_t count = 1; count <= 7; ++count) {
+    path.combine(a.data(), n, count, weights.data(), -1e-2, x.data(), x.data(), n);
+    path.dots(a.data(), n, count, x.data(), n, weights.data());
+  }
   path.axpy(0.3, a.data(), x.data(), n);
   path.blend(0.3, a.data(), 0.7, x.data(), x.data(), n);
   path.rotate(0.6, 0.8, a.data(), x.data(), n);
@@ -47,6 +51,31 @@ TEST(Kernels, AgreeWithPlainArithmetic) {
     kernels().log(x.data(), n);
     EXPECT_EQ(x.back(), math::log(static_cast<double>(n)));
     EXPECT_NEAR(x.back(), std::log(n), 1e-15);
+  }
+}
+
+TEST(Kernels, OnePassGivesTheBitsOfSeveral) {
+  for (std::size_t n = 1; n < 40; ++n) {
+    Random random(n);
+    Columns columns(n, 9);
+    for (std::size_t j = 0; j < 9; ++j) random.unit_vector(columns[j]);
+    Values gap(n);
+    subtract(columns[0], columns[1], gap);
+    EXPECT_EQ(offset(columns[0], columns[1], columns[2]).squared_length, dot(gap, gap));
+    EXPECT_EQ(offset(columns[0], columns[1], columns[2]).rise, dot(columns[2], gap));
+
+    Values weights;
+    Values sum = gap;
+    for (std::size_t j = 0; j < 9; ++j) {
+      Values combined(n);
+      columns.combine(weights, -1, gap, combined);
+      EXPECT_EQ(combined, sum) << j << " columns of " << n;
+      weights.push_back(dot(columns[j], gap));
+      axpy(-weights[j], columns[j], sum);
+      Values products(j + 1);
+      columns.dots(gap, products);
+      EXPECT_EQ(products, weights) << j << " columns of " << n;
+    }
   }
 }
 

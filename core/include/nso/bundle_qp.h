@@ -32,11 +32,20 @@ class BundleQp {
   Side side(std::size_t i) const { return cuts_[i].side; }
 
   std::size_t add(ConstSpan gradient, double error, Side side = Side::kLower);
+  // For a cut whose gradient is set before the next solve.
+  std::size_t add_blank(double error, Side side = Side::kLower);
   void remove(std::size_t i);  // the last cut takes index i
   void clear();
   void set_error(std::size_t i, double error) { cuts_[i].error = error; }
   void set_side(std::size_t i, Side side);
   void set_gradient(std::size_t i, ConstSpan gradient);
+  // The same without a copy: write(Span) fills the gradient in place.
+  template <class Write>
+  void write_gradient(std::size_t i, Write write) {
+    write(gradients_[i]);
+    cuts_[i].length = norm(gradients_[i]);
+    stale_ = stale_ || cuts_[i].active;
+  }
   // Cut i becomes (1 - share) i + share j and takes the weight of both; j is left to be removed.
   void merge(std::size_t i, std::size_t j, double share);
   // Every gradient becomes g + u (v.g).
@@ -88,7 +97,7 @@ class BundleQp {
   bool stale_ = false;
   int updates_ = 0;
   double largest_reference_ = 0;
-  Values step_, difference_, slopes_, ray_, w_, move_;
+  Values step_, slopes_, ray_, w_, move_;
   double reference_move_ = 0;
   double value_ = 0;
   std::int64_t pivots_ = 0;

@@ -6,12 +6,19 @@
 
 namespace nso {
 
+struct Offset {
+  double squared_length;
+  double rise;
+};
+
 // The vector loops behind every iterate. All paths give the same bits: sums run in eight lanes
 // that are folded in one order, nothing is fused, and the functions are SLEEF's `cinz` family.
 struct Kernels {
   const char* name;
   double (*dot)(const double* a, const double* b, std::size_t n);
   double (*squared_distance)(const double* a, const double* b, std::size_t n);
+  // |a - b|^2 and g . (a - b), in one pass
+  Offset (*offset)(const double* a, const double* b, const double* g, std::size_t n);
   // y += scale * x
   void (*axpy)(double scale, const double* x, double* y, std::size_t n);
   // y = a * x + b * z; y may be x or z
@@ -21,9 +28,9 @@ struct Kernels {
   // out[j] = dot(a + j * stride, x) for j < count
   void (*dots)(const double* a, std::size_t stride, std::size_t count, const double* x,
                std::size_t n, double* out);
-  // y += sign * weights[j] * (a + j * stride) for j < count, in that order
+  // y = base + sign * weights[j] * (a + j * stride) for j < count, in that order; y may be base
   void (*combine)(const double* a, std::size_t stride, std::size_t count, const double* weights,
-                  double sign, double* y, std::size_t n);
+                  double sign, const double* base, double* y, std::size_t n);
   // Element by element, in place.
   void (*exp)(double* x, std::size_t n);
   void (*log)(double* x, std::size_t n);

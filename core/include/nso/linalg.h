@@ -45,6 +45,10 @@ inline double distance(ConstSpan a, ConstSpan b) {
   return std::sqrt(kernels().squared_distance(a.data(), b.data(), a.size()));
 }
 
+inline Offset offset(ConstSpan a, ConstSpan b, ConstSpan g) {
+  return kernels().offset(a.data(), b.data(), g.data(), a.size());
+}
+
 inline void copy(ConstSpan from, Span to) {
   std::copy(from.begin(), from.end(), to.begin());
 }
@@ -94,11 +98,12 @@ class Columns {
     kernels().dots(data_.data(), length_, out.size(), x.data(), length_, out.data());
   }
 
-  // y += sign * sum of weights[j] * column j
-  void combine(ConstSpan weights, double sign, Span y) const {
-    kernels().combine(data_.data(), length_, weights.size(), weights.data(), sign, y.data(),
-                      length_);
+  // y = base + sign * sum of weights[j] * column j
+  void combine(ConstSpan weights, double sign, ConstSpan base, Span y) const {
+    kernels().combine(data_.data(), length_, weights.size(), weights.data(), sign, base.data(),
+                      y.data(), length_);
   }
+  void combine(ConstSpan weights, double sign, Span y) const { combine(weights, sign, y, y); }
 
   // The first `length` columns become `diagonal` times the identity.
   void set_diagonal(double diagonal) {

@@ -17,9 +17,11 @@ class UpdatedQr {
 
   void reset(ConstSpan anchor);
 
+  // Where the column that append() takes is to be written.
+  Span next_column() { return q_[size_]; }
   // False, with D unchanged, if the column lies within `tolerance` of the span of D;
   // dependence() then writes the z with D z = column.
-  bool append(ConstSpan column, double tolerance);
+  bool append(double tolerance);
   void dependence(Span z) const;
 
   void remove(std::size_t j);
