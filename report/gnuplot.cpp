@@ -79,13 +79,19 @@ std::string style(const Curve& curve) {
   return fmt::format("linestyle {}", curve.style % kStyles + 1);
 }
 
-std::vector<std::string> heat_map_layers(const Figure& figure, std::string& script) {
+// A grid keeps the value of each cell in `low`.
+std::pair<double, double> value_range(const Curve& grid) {
   double low = kInfinity;
   double high = -kInfinity;
-  for (const PlotPoint& point : figure.curves[0].points) {
+  for (const PlotPoint& point : grid.points) {
     low = std::min(low, point.low);
     high = std::max(high, point.low);
   }
+  return {low, high};
+}
+
+std::vector<std::string> heat_map_layers(const Figure& figure, std::string& script) {
+  const auto [low, high] = value_range(figure.curves[0]);
   script += fmt::format(
       "unset grid\nset cblabel {}\nset cbrange [{}:{}]\nset palette defined (0 '#f7fbff', 1 "
       "'#5b9fd0')\n",
@@ -98,12 +104,7 @@ std::vector<std::string> heat_map_layers(const Figure& figure, std::string& scri
 }
 
 std::vector<std::string> surface_layers(const Figure& figure, std::string& script) {
-  double low = kInfinity;
-  double high = -kInfinity;
-  for (const PlotPoint& point : figure.curves[0].points) {
-    low = std::min(low, point.low);
-    high = std::max(high, point.low);
-  }
+  const auto [low, high] = value_range(figure.curves[0]);
   script += fmt::format(
       "floor = {}\nset zrange [floor:*]\nset xyplane 0\nset view 62, 35\nset zlabel {}\nunset "
       "grid\n",
