@@ -24,16 +24,18 @@ function(nso_set_flags target)
   endif()
 endfunction()
 
-# nso::NAME, from every source of the current folder. It sees the headers of what it links, and
+# nso::NAME, from every source of the current folder and its rooms. It sees the headers of what it links, and
 # no others.
 function(nso_add_library name)
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+  list(FILTER sources EXCLUDE REGEX "^micro/")
   add_library(nso_${name} STATIC ${sources})
   add_library(nso::${name} ALIAS nso_${name})
   set_target_properties(nso_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
   target_include_directories(nso_${name}
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
-           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+    PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   nso_set_flags(nso_${name})
   target_compile_options(nso_${name} PRIVATE -fno-semantic-interposition)
   if(NSOBENCH_BUILD_FUZZERS AND NOT name MATCHES "core|problems")

@@ -5,8 +5,8 @@ target_compile_options(nso_core INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-ffp-contrac
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_definitions(nso_core PRIVATE NSO_X86_KERNELS)
-  set_source_files_properties(kernels_avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
-  set_source_files_properties(kernels_avx512.cpp PROPERTIES COMPILE_OPTIONS -mavx512f)
+  set_source_files_properties(linalg/kernels_avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(linalg/kernels_avx512.cpp PROPERTIES COMPILE_OPTIONS -mavx512f)
 else()
-  set_source_files_properties(kernels_avx2.cpp kernels_avx512.cpp PROPERTIES HEADER_FILE_ONLY ON)
+  set_source_files_properties(linalg/kernels_avx2.cpp linalg/kernels_avx512.cpp PROPERTIES HEADER_FILE_ONLY ON)
 endif()

@@ -5,7 +5,7 @@ include(GoogleTest)
 # Debian's packages for Python are seen only by Debian's own interpreter.
 find_program(NSOBENCH_PYTHON python3 HINTS /usr/bin REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS core/*.cpp problems/*.cpp results/*.cpp bench/*.cpp report/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.cpp problems/*.cpp results/*.cpp bench/*.cpp report/*.cpp)
 add_executable(nso_tests ${sources})
 nso_set_flags(nso_tests)
 target_compile_options(nso_tests PRIVATE $<$<CONFIG:Release>:-O0>)  # the libraries do the work

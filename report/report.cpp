@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "nso/names.h"
-#include "plots.h"
+#include "plots/plots.h"
 
 namespace nso {
 namespace {

@@ -1,8 +1,9 @@
 find_package(Boost 1.74 REQUIRED CONFIG COMPONENTS program_options)
 
-file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(nsobench ${sources})
 nso_set_flags(nsobench)
+target_include_directories(nsobench PRIVATE cli)
 target_link_libraries(nsobench PRIVATE nso::bench nso::report fmt::fmt Boost::program_options)
 set_target_properties(nsobench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 

@@ -3,85 +3,16 @@
 #include <iostream>
 
 #include "nso/bench/sweep.h"
-#include "nso/linalg.h"
 #include "nso/names.h"
 #include "nso/report/papers.h"
 #include "nso/report/report.h"
 #include "reading.h"
 #include "spec_flags.h"
+#include "papers/experiments.h"
+#include "papers/figures.h"
 
 namespace nso::cli {
 namespace {
-
-constexpr std::array kExperiments{
-    R"({"problems": ["lv25"], "solvers": [{"name": "ncvx", "sweep": {"preset": ["paper", "robust"]}}]})",
-    R"({"problems": ["constrained", "group1"], "solvers": ["ralg", {"name": "penalty", "sweep": {"preset": ["paper", "robust"]}}]})",
-    R"({"problems": ["group2"], "solvers": [{"name": "penalty", "sweep": {"preset": ["paper", "robust"]}}], "replicates": 5})",
-    R"({"problems": ["lv25"], "solvers": ["level"], "sweep": {"eta": [0, 1e-6, 1e-4, 1e-2]}, "replicates": 5})",
-    R"({"problems": ["lv25"], "solvers": [{"name": "level", "set": {"preset": "paper"}}], "sweep": {"eta": [0, 1e-6, 1e-4, 1e-2]}})",
-    R"({"problems": ["lv25-convex"], "solvers": [{"name": "aqnb", "sweep": {"updates": [true, false]}}]})",
-};
-
-// Records hold values of f, not iterates, so the distances are taken from watched runs.
-std::vector<RateSeries> measure_aqnb_rates() {
-  std::vector<RateSeries> all;
-  for (const auto& known :
-       {std::pair("mifflin1", Values{1, 0}), std::pair("ql", Values{1.2, 2.4})}) {
-    for (const bool updates : {true, false}) {
-      RateSeries& series = all.emplace_back(RateSeries{known.first, updates, {}});
-      const Settings options{
-          {"gap_start", 0.0025}, {"gap_decay", 0.25}, {"tolerance", 1e-15}, {"updates", updates}};
-      const auto watch = [&](const Progress& progress) {
-        if (progress.serious) series.distances.push_back(distance(progress.x, known.second));
-        return true;
-      };
-      RunSpec run;
-      run.problem.name = known.first;
-      run.setting = make_setting("aqnb", {}, options, {});
-      execute(run, {.watch = watch});
-    }
-  }
-  return all;
-}
-
-Figure rate_figure(const std::vector<RateSeries>& all) {
-  Figure figure{"aqnb-rate",
-                Figure::Kind::kLines,
-                "aqnb with and without updates",
-                "A straight line is a linear rate; one that bends down is superlinear.",
-                {"outer iteration"},
-                {"distance to the minimiser", 10}};
-  for (const RateSeries& series : all) {
-    Curve& curve = figure.curves.emplace_back(Curve{
-        series.problem + (series.updates ? ", BFGS" : ", no updates"), {}, figure.curves.size()});
-    for (const double gap : series.distances)
-      curve.points.push_back({static_cast<double>(curve.points.size() + 1), std::max(gap, 1e-16)});
-  }
-  return figure;
-}
-
-Figure surface_figure(char panel, const std::string& id) {
-  constexpr int kSteps = 60;
-  constexpr double kReach = 3;
-  const Problem problem = make_problem(id);
-  Figure figure{fmt::format("penalty-figure-1{}", panel),
-                Figure::Kind::kSurface,
-                fmt::format("Figure 1({}): {}", panel, id),
-                "The objective above its feasible set.",
-                {"x1", 0, -kReach, kReach},
-                {"x2", 0, -kReach, kReach},
-                {{"f", {}}}};
-  for (int i = 0; i <= kSteps; ++i) {
-    for (int j = 0; j <= kSteps; ++j) {
-      const Values x{kReach * (2.0 * i / kSteps - 1), kReach * (2.0 * j / kSteps - 1)};
-      Values g(2);
-      Values gc(2);
-      const OracleValue value = problem.evaluate(x, 0, g, gc);
-      figure.curves[0].points.push_back({x[0], x[1], value.f, value.c <= 0 ? 1.0 : 0.0});
-    }
-  }
-  return figure;
-}
 
 Section penalty_section(const std::vector<Record>& runs) {
   Section section{"penalty: Yang, Pang, Ma and Shen (2014)"};
@@ -145,16 +76,13 @@ Page verdict_page(const Path& folder, const std::string& command) {
 
 Exit reproduce(const Arguments& arguments) {
   const Path out = arguments.text("out", "reproduction");
-  SweepOptions options{.out = out / "runs",
+  const SweepOptions options{.out = out / "runs",
                        .jobs = jobs_of(arguments),
                        .fresh = arguments.has("fresh"),
                        .progress = true,
                        .command = arguments.line};
-  for (const char* experiment : kExperiments) {
-    run_sweep(Plan(parse_spec(experiment, "reproduce")), options, say);
-    options.fresh = false;
-  }
-  const Page page = verdict_page(options.out, arguments.line);
+  run_experiments(options);
+const Page page = verdict_page(options.out, arguments.line);
   const Published published = publish(page, out, say);
   for (const Section& section : page.sections) {
     for (const Table& table : section.tables) {

@@ -3,6 +3,8 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "nso/numbers.h"
+#include "nso/text.h"
 
 namespace nso {
 
@@ -16,15 +18,5 @@ std::size_t match_name(std::string_view kind, std::string_view name,
                        const std::vector<std::string>& valid);
 
 bool has_name(std::string_view name, const std::vector<std::string>& valid);
-
-std::string join(const std::vector<std::string>& parts, std::string_view separator);
-
-// The shortest text that reads back as the same double.
-std::string number_text(double value);
-
-// Throws std::invalid_argument, naming `what`, unless all of `text` is one number.
-double parse_number(std::string_view what, std::string_view text);
-
-std::string_view trim(std::string_view text);
 
 }  // namespace nso

@@ -7,14 +7,9 @@
 #include "nso/bench/spec.h"
 #include "nso/method.h"
 #include "nso/problems/variation.h"
+#include "nso/bench/solvers.h"
 
 namespace nso {
-
-inline constexpr const char* kDefaultSolver = "vmb";
-
-// The library's methods, and NLopt's where it was found.
-const std::vector<Method>& all_solvers();
-const Method& find_solver(std::string_view name);
 
 // A solver with all its options, and the variation of the problems that it meets.
 struct Setting {

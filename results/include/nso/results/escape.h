@@ -16,4 +16,7 @@ std::string gnuplot_string(std::string_view text);
 // Letters, digits and hyphens only. Different texts may give the same stem.
 std::string file_stem(std::string_view text);
 
+// One word for a POSIX shell, whatever it holds.
+std::string shell_word(std::string_view text);
+
 }  // namespace nso

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include "nso/results/unicode.h"
+#include "nso/results/escape.h"
 
 // Throughout the harness, std::invalid_argument is bad input (exit status 2) and any other
 // exception is a fault of the environment (exit status 3).
@@ -39,18 +41,9 @@ bool write_all(int fd, std::string_view bytes);
 
 std::string read_bytes(const Path& path, std::size_t limit);
 
-// UTF-8 with \n line ends, from UTF-8, UTF-16 or UTF-32 with or without a byte-order mark.
-std::string decode_text(std::string_view bytes, const std::string& origin);
-
 inline std::string read_text(const Path& path, std::size_t limit) {
   return decode_text(read_bytes(path, limit), path.string());
 }
-
-// The length of the valid UTF-8 character at the front of `text`, or 0.
-std::size_t utf8_length(std::string_view text);
-
-// At most `limit` characters, on one line, with nothing that a terminal would act on.
-std::string printable(std::string_view text, std::size_t limit = std::string::npos);
 
 enum class Durability : unsigned char { kSynced, kUnsynced };
 
@@ -59,8 +52,5 @@ void write_file(const Path& path, std::string_view content,
                 Durability durability = Durability::kUnsynced);
 
 void make_folder(const Path& path);
-
-// One word for a POSIX shell, whatever it holds.
-std::string shell_word(std::string_view text);
 
 }  // namespace nso

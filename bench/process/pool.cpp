@@ -1,0 +1,275 @@
+#include "nso/bench/pool.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <poll.h>
+#include <sched.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <csignal>
+#include <cstring>
+#include <numeric>
+#include <thread>
+
+#include "process/child.h"
+#include "process/process_tree.h"
+#include "process/worker.h"
+
+namespace nso {
+namespace {
+
+constexpr std::size_t kMostJobs = 1024;
+// A run that can see the clock gets this long to stop by itself and keep its best point.
+constexpr double kKillDelaySeconds = 0.25;
+constexpr auto kMemoryInterval = std::chrono::milliseconds(100);
+
+volatile std::sig_atomic_t caught_signal = 0;  // NOLINT(*-non-const-global-variables)
+
+extern "C" void note_signal(int signal) {
+  caught_signal = signal;
+}
+
+class SignalWatch {
+ public:
+  SignalWatch() {
+    caught_signal = 0;
+    for (std::size_t i = 0; i < kSignals.size(); ++i) {
+      before_[i] = std::signal(kSignals[i], note_signal);
+      // nohup asks for a hang-up to be ignored.
+      if (before_[i] == SIG_IGN && kSignals[i] == SIGHUP)
+        static_cast<void>(std::signal(SIGHUP, SIG_IGN));
+    }
+  }
+  SignalWatch(const SignalWatch&) = delete;
+  SignalWatch& operator=(const SignalWatch&) = delete;
+  ~SignalWatch() {
+    for (std::size_t i = 0; i < kSignals.size(); ++i)
+      static_cast<void>(std::signal(kSignals[i], before_[i]));
+  }
+
+ private:
+  static constexpr std::array<int, 3> kSignals{SIGINT, SIGTERM, SIGHUP};
+  std::array<void (*)(int), 3> before_{};
+};
+
+struct Shared {
+  std::atomic<std::size_t> cursor{0};
+  std::array<WorkerSlot, kMostJobs> slots;
+};
+
+struct Worker {
+  pid_t pid = -1;
+  Descriptor pipe;
+  std::string inbox;
+  std::int64_t condemned = -1;  // the run for which it was killed
+  Status verdict = Status::kCrashed;
+  std::string cause;
+};
+
+class Pool {
+ public:
+  Pool(const PoolWork& work, const PoolOptions& options)
+      : work_(work),
+        options_(options),
+        done_(work.count),
+        queue_(work.count),
+        strangers_(children()) {
+    const std::size_t jobs = options.jobs > 0 ? options.jobs : available_cores();
+    workers_.resize(std::min({jobs, work.count, kMostJobs}));
+    if (options_.memory_limit_mb == 0) {
+      const double machine_mb = static_cast<double>(::sysconf(_SC_PHYS_PAGES)) *
+                                static_cast<double>(::sysconf(_SC_PAGESIZE)) / (1U << 20U);
+      options_.memory_limit_mb =
+          std::floor(0.8 * machine_mb / static_cast<double>(workers_.size()));
+    }
+    void* memory =
+        ::mmap(nullptr, sizeof(Shared), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (memory == MAP_FAILED) throw_errno("cannot share memory with the workers");
+    shared_ = new (memory) Shared;
+    std::iota(queue_.begin(), queue_.end(), 0);
+    adopt_orphans();
+  }
+  Pool(const Pool&) = delete;
+  Pool& operator=(const Pool&) = delete;
+  ~Pool() {
+    kill_children_except(strangers_);
+    ::munmap(shared_, sizeof(Shared));
+  }
+
+  void run() {
+    // A worker that is killed between two runs may take the second with it; hence the passes.
+    while (!queue_.empty() && caught_signal == 0) {
+      shared_->cursor = 0;
+      while (caught_signal == 0 && staff()) step();
+      const std::size_t finished =
+          std::erase_if(queue_, [this](std::size_t index) { return done_[index]; });
+      if (finished == 0 && caught_signal == 0)
+        throw std::runtime_error("the workers end without making their runs");
+    }
+    if (caught_signal == 0) return;
+    kill_children_except(strangers_);
+    for (Worker& worker : workers_) drain(worker);
+    if (work_.idle) work_.idle();
+    throw Interrupted(caught_signal);
+  }
+
+ private:
+  // Starts workers where there is work for them. False when none is left running.
+  bool staff() {
+    bool any = false;
+    for (std::size_t i = 0; i < workers_.size(); ++i) {
+      if (workers_[i].pid < 0 && shared_->cursor < queue_.size()) start(i);
+      any = any || workers_[i].pid >= 0;
+    }
+    return any;
+  }
+
+  void start(std::size_t i) {
+    std::array<int, 2> ends{};
+    if (::pipe2(ends.data(), O_CLOEXEC) != 0) throw_errno("cannot make a pipe for a worker");
+    Descriptor reader(ends[0]);
+    const Descriptor writer(ends[1]);
+    ::fcntl(reader.get(), F_SETFL, O_NONBLOCK);
+    ::fcntl(reader.get(), F_SETPIPE_SZ, 1U << 20U);
+    shared_->slots[i].index = -1;
+    shared_->slots[i].started = 0;
+    static_cast<void>(std::fflush(nullptr));
+    const pid_t pool = ::getpid();
+    const pid_t pid = ::fork();
+    if (pid < 0) throw_errno("cannot start a worker");
+    if (pid == 0) {
+      work_until_done(work_, options_.timeout,
+                      {queue_, shared_->cursor, shared_->slots[i], writer.get(), pool});
+    }
+    workers_[i] = {pid, std::move(reader), {}, -1, Status::kCrashed, {}};
+  }
+
+  void step() {
+    std::vector<pollfd> pipes;
+    pipes.reserve(workers_.size());
+    for (const Worker& worker : workers_) pipes.push_back({worker.pipe.get(), POLLIN, 0});
+    constexpr int kTickMilliseconds = 20;
+    ::poll(pipes.data(), pipes.size(), kTickMilliseconds);
+    for (std::size_t i = 0; i < workers_.size(); ++i) {
+      if (workers_[i].pid < 0) continue;
+      drain(workers_[i]);
+      int status = 0;
+      if (::waitpid(workers_[i].pid, &status, WNOHANG) == workers_[i].pid) bury(i, status);
+    }
+    enforce_limits();
+    if (work_.idle) work_.idle();
+    // Records are collected in batches, so that the pool does not take a core from the workers.
+    const bool winding_up = shared_->cursor >= queue_.size();
+    std::this_thread::sleep_for(std::chrono::microseconds(winding_up ? 200 : 3000));
+  }
+
+  void drain(Worker& worker) {
+    constexpr int kMostReads = 32;  // twice what the pipe holds
+    for (int reads = 0; reads < kMostReads; ++reads) {
+      const ssize_t count = ::read(worker.pipe.get(), chunk_.data(), chunk_.size());
+      if (count <= 0) break;
+      worker.inbox.append(chunk_.data(), static_cast<std::size_t>(count));
+    }
+    std::string_view rest = worker.inbox;
+    for (RecordHeader header{}; rest.size() >= sizeof header;
+         rest.remove_prefix(sizeof header + header.length)) {
+      std::memcpy(&header, rest.data(), sizeof header);
+      if (rest.size() - sizeof header < header.length) break;
+      deliver(header.index, static_cast<Status>(header.status),
+              rest.substr(sizeof header, header.length));
+    }
+    worker.inbox.erase(0, worker.inbox.size() - rest.size());
+  }
+
+  void deliver(std::size_t index, Status status, std::string_view record) {
+    if (index >= done_.size() || done_[index]) return;
+    done_[index] = true;
+    work_.finished(index, status, record);
+  }
+
+  static double seconds_in_run(const WorkerSlot& slot) {
+    const Clock::rep started = slot.started;
+    if (started == 0) return 0;
+    return std::chrono::duration<double>(Clock::now().time_since_epoch() - Clock::duration(started))
+        .count();
+  }
+
+  void bury(std::size_t i, int status) {
+    Worker& worker = workers_[i];
+    drain(worker);
+    worker.pid = -1;
+    worker.pipe.close();
+    const WorkerSlot& slot = shared_->slots[i];
+    const std::int64_t index = slot.index;
+    if (index < 0 || caught_signal != 0) return;
+    std::vector<pid_t> spared = strangers_;
+    for (const Worker& other : workers_) spared.push_back(other.pid);
+    kill_children_except(spared);
+    if (worker.condemned >= 0 && worker.condemned != index) return;
+
+    Record record = blank_record(work_.run(static_cast<std::size_t>(index)));
+    if (slot.problem[0] != '\0') record.problem = slot.problem.data();
+    record.status = worker.verdict;
+    record.message = worker.cause;
+    if (worker.condemned < 0) {
+      const bool signalled = WIFSIGNALED(status);
+      record.message =
+          "the run " + describe_exit(signalled, signalled ? WTERMSIG(status) : WEXITSTATUS(status));
+    }
+    record.seconds = seconds_in_run(slot);
+    deliver(static_cast<std::size_t>(index), record.status, to_json(record));
+  }
+
+  void enforce_limits() {
+    const bool weigh = Clock::now() - weighed_ > kMemoryInterval;
+    if (weigh) weighed_ = Clock::now();
+    std::vector<Process> processes;
+    for (std::size_t i = 0; i < workers_.size(); ++i) {
+      Worker& worker = workers_[i];
+      const std::int64_t index = shared_->slots[i].index;
+      const double seconds = seconds_in_run(shared_->slots[i]);
+      if (worker.pid < 0 || index < 0 || worker.condemned >= 0) continue;
+      const bool suspect = weigh && seconds > 0.05;
+      if (suspect && processes.empty()) processes = list_processes();
+      if (options_.timeout > 0 && seconds > options_.timeout + kKillDelaySeconds) {
+        worker.verdict = Status::kTimeout;
+        worker.cause = fmt::format("killed at the time limit of {} s", options_.timeout);
+      } else if (suspect && resident_mb(processes, worker.pid) > options_.memory_limit_mb) {
+        worker.cause = fmt::format("killed at the memory limit of {} MB", options_.memory_limit_mb);
+      } else {
+        continue;
+      }
+      worker.condemned = index;
+      ::kill(worker.pid, SIGKILL);
+    }
+  }
+
+  const PoolWork& work_;
+  PoolOptions options_;
+  SignalWatch signals_;
+  std::vector<bool> done_;
+  std::vector<std::size_t> queue_;
+  std::vector<pid_t> strangers_;  // children that the caller had before
+  std::vector<Worker> workers_;
+  Shared* shared_ = nullptr;
+  std::vector<char> chunk_ = std::vector<char>(1U << 16U);
+  Clock::time_point weighed_ = Clock::now();
+};
+
+}  // namespace
+
+std::size_t available_cores() {
+  cpu_set_t cores;
+  if (::sched_getaffinity(0, sizeof cores, &cores) != 0)
+    return std::max(1U, std::thread::hardware_concurrency());
+  return static_cast<std::size_t>(CPU_COUNT(&cores));
+}
+
+void run_pool(const PoolWork& work, const PoolOptions& options) {
+  if (work.count > 0) Pool(work, options).run();
+}
+
+}  // namespace nso

@@ -1,0 +1,107 @@
+#include "process/process_tree.h"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <csignal>
+#include <string_view>
+
+#include "nso/results/files.h"
+
+namespace nso {
+namespace {
+
+// From /proc/PID/stat: after the name, in brackets, come the state, the parent and, 20 fields
+// further, the resident pages.
+bool read_process(int proc, const char* name, Process& process) {
+  const std::string_view digits = name;
+  if (std::from_chars(digits.begin(), digits.end(), process.pid).ptr != digits.end()) return false;
+  const Descriptor folder(::openat(proc, name, O_RDONLY | O_CLOEXEC));
+  const Descriptor file(::openat(folder.get(), "stat", O_RDONLY | O_CLOEXEC));
+  std::array<char, 1024> buffer{};
+  const ssize_t length = ::read(file.get(), buffer.data(), buffer.size());
+  if (length <= 0) return false;
+  std::string_view rest(buffer.data(), static_cast<std::size_t>(length));
+  rest.remove_prefix(rest.rfind(')') + 1);
+  for (int field = 0; field < 22; ++field) {
+    rest.remove_prefix(rest.find(' ') + 1);
+    if (field == 1) std::from_chars(rest.begin(), rest.end(), process.parent);
+  }
+  std::from_chars(rest.begin(), rest.end(), process.resident_pages);
+  return true;
+}
+
+// Uses system calls only and allocates nothing, so that a signal handler may call it.
+template <class Visit>
+void for_each_process(Visit visit) {
+  const Descriptor proc(::open("/proc", O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  alignas(dirent64) std::array<char, 8192> buffer{};
+  for (ssize_t length = 0; (length = ::getdents64(proc.get(), buffer.data(), buffer.size())) > 0;) {
+    for (ssize_t at = 0; at < length;) {
+      const auto* entry = reinterpret_cast<const dirent64*>(buffer.data() + at);
+      Process process{};
+      if (read_process(proc.get(), entry->d_name, process)) visit(process);
+      at += entry->d_reclen;
+    }
+  }
+}
+
+bool has_children() {
+  siginfo_t info{};
+  return ::waitid(P_ALL, 0, &info, WEXITED | WNOHANG | WNOWAIT) == 0;
+}
+
+}  // namespace
+
+std::vector<Process> list_processes() {
+  std::vector<Process> processes;
+  for_each_process([&](const Process& process) { processes.push_back(process); });
+  return processes;
+}
+
+double resident_mb(const std::vector<Process>& processes, pid_t root) {
+  std::vector<pid_t> family{root};
+  long pages = 0;
+  for (std::size_t i = 0; i < family.size() && i <= processes.size(); ++i) {
+    for (const Process& process : processes) {
+      if (process.pid == family[i]) pages += process.resident_pages;
+      if (process.parent == family[i]) family.push_back(process.pid);
+    }
+  }
+  return static_cast<double>(pages * ::sysconf(_SC_PAGESIZE)) / (1U << 20U);
+}
+
+void adopt_orphans() {
+  ::prctl(PR_SET_CHILD_SUBREAPER, 1);
+}
+
+std::vector<pid_t> children() {
+  std::vector<pid_t> found;
+  if (!has_children()) return found;
+  for (const Process& process : list_processes()) {
+    if (process.parent == ::getpid()) found.push_back(process.pid);
+  }
+  return found;
+}
+
+void kill_children_except(std::span<const pid_t> spared) {
+  for (bool found = true; found && has_children();) {
+    found = false;
+    for_each_process([&](const Process& process) {
+      if (process.parent != ::getpid() ||
+          std::find(spared.begin(), spared.end(), process.pid) != spared.end())
+        return;
+      if (::kill(process.pid, SIGKILL) != 0) return;
+      ::waitpid(process.pid, nullptr, 0);
+      found = true;
+    });
+  }
+}
+
+}  // namespace nso

@@ -1,0 +1,80 @@
+#include "process/worker.h"
+
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdio>
+#include <fstream>
+
+#include "process/process_tree.h"
+
+namespace nso {
+namespace {
+
+extern "C" void leave_with_children(int signal) {
+  kill_children_except({});
+  static_cast<void>(std::signal(signal, SIG_DFL));
+  static_cast<void>(std::raise(signal));
+}
+
+void detach(pid_t pool) {
+  ::setpgid(0, 0);  // Ctrl-C is for the pool to handle
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP})
+    static_cast<void>(std::signal(signal, leave_with_children));
+  static_cast<void>(std::signal(SIGTTOU, SIG_IGN));
+  ::prctl(PR_SET_PDEATHSIG, SIGTERM);
+  if (::getppid() != pool) ::_exit(1);
+  adopt_orphans();
+  const rlimit no_core{0, 0};
+  ::setrlimit(RLIMIT_CORE, &no_core);
+  std::ofstream("/proc/self/oom_score_adj") << 1000;  // the kernel takes a worker before the pool
+  ::dup2(STDERR_FILENO, STDOUT_FILENO);               // what a plug-in prints is no result
+  const Descriptor nothing(::open("/dev/null", O_RDONLY));
+  ::dup2(nothing.get(), STDIN_FILENO);
+}
+
+void make_runs(const PoolWork& work, double timeout, const WorkerLink& link) {
+  std::array<char, 256>& name = link.slot.problem;
+  const ExecuteOptions options{
+      .timeout = timeout, .watch = work.watch, .problem_named = [&name](const std::string& text) {
+        name[text.copy(name.data(), name.size() - 1)] = '\0';
+      }};
+  for (std::size_t next = link.cursor++; next < link.queue.size(); next = link.cursor++) {
+    const std::size_t index = link.queue[next];
+    name[0] = '\0';
+    link.slot.started = Clock::now().time_since_epoch().count();
+    link.slot.index = static_cast<std::int64_t>(index);
+    const RunSpec run = work.run(index);
+    const Record record = execute(run, options);
+    if (!run.problem.source.built_in() || !run.setting->source.built_in()) {
+      kill_children_except({});
+      static_cast<void>(std::fflush(stdout));
+    }
+    std::string message = to_json(record);
+    const RecordHeader header{index, static_cast<std::uint64_t>(record.status), message.size()};
+    message.insert(0, reinterpret_cast<const char*>(&header), sizeof header);
+    link.slot.started = 0;  // waiting for a slow disk is not the run's fault
+    if (!write_all(link.pipe, message)) return;
+    link.slot.index = -1;
+  }
+}
+
+}  // namespace
+
+void work_until_done(const PoolWork& work, double timeout, const WorkerLink& link) {
+  try {
+    detach(link.pool);
+    make_runs(work, timeout, link);
+  } catch (const std::exception& error) {
+    write_all(STDERR_FILENO, std::string("nsobench worker: ") + error.what() + "\n");
+    ::_exit(1);
+  } catch (...) {
+    ::_exit(1);
+  }
+  ::_exit(0);
+}
+
+}  // namespace nso

@@ -1,0 +1,83 @@
+#include "run/meter.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace nso {
+
+double Meter::violation(ConstSpan y, double c) const {
+  if (std::isnan(c)) return kNan;
+  double worst = std::max(c, 0.0);
+  const Problem& problem = instance_.problem();
+  if (problem.lower.empty() && problem.upper.empty()) return worst;
+  const Values x = instance_.to_problem(y);
+  for (std::size_t i = 0; i < problem.lower.size(); ++i)
+    worst = std::max(worst, problem.lower[i] - x[i]);
+  for (std::size_t i = 0; i < problem.upper.size(); ++i)
+    worst = std::max(worst, x[i] - problem.upper[i]);
+  return worst;
+}
+
+OracleValue Meter::evaluate(ConstSpan y, double accuracy, Span g, Span gc) {
+  if (record_.evaluations >= budget_) {
+    throw RunAborted(Status::kMaxEvaluations,
+                     "all " + std::to_string(budget_) + " evaluations are used");
+  }
+  if (deadline_ != Deadline::max() && Clock::now() > deadline_) {
+    throw RunAborted(Status::kTimeout, "the time limit passed");
+  }
+  ++record_.evaluations;
+  trace_.add(y);
+  Instance::Reading reading;
+  try {
+    reading = instance_.evaluate(y, accuracy, g, gc);
+  } catch (const RunAborted&) {
+    throw;
+  } catch (const std::exception& error) {
+    throw RunAborted(Status::kOracleError, std::string("the oracle threw: ") + error.what());
+  }
+
+  const double f = reading.truth.f;
+  const double excess = violation(y, reading.truth.c);
+  if (record_.evaluations == 1 && std::equal(y.begin(), y.end(), instance_.start().begin()))
+    record_.f0 = f;
+  std::vector<Improvement>& history = record_.history;
+  if (std::isfinite(f) && excess <= kFeasible && (history.empty() || f < history.back().f)) {
+    history.push_back(
+        {record_.evaluations, f, record_.iterations + (record_.evaluations > 1 ? 1 : 0)});
+  }
+  // Chosen by what the solver was told: picking by the truth would do its work for it.
+  const bool both_feasible =
+      std::max(excess, best_.violation) <= kFeasible || excess == best_.violation;
+  const bool better = !std::isfinite(best_.told) ||
+                      (both_feasible ? reading.told.f < best_.told : excess < best_.violation);
+  if (best_.y.empty() || (std::isfinite(reading.told.f) && !std::isnan(excess) && better)) {
+    best_.y.assign(y.begin(), y.end());
+    best_.told = std::isnan(excess) ? kNan : reading.told.f;
+    best_.f = f;
+    best_.violation = excess;
+    best_.exact = accuracy == 0;
+  }
+  return reading.told;
+}
+
+void Meter::judge(ConstSpan returned) {
+  record_.trace_hash = trace_.hex();
+  for (Improvement& step : record_.history)
+    step.iteration = std::min(step.iteration, record_.iterations);
+  const ConstSpan y = returned.empty() ? ConstSpan(best_.y) : returned;
+  if (y.empty()) return;
+  record_.x = instance_.to_problem(y);
+  const bool known = std::equal(y.begin(), y.end(), best_.y.begin(), best_.y.end());
+  if (known && (best_.exact || returned.empty())) {
+    record_.f = best_.f;
+    record_.violation = best_.violation;
+  } else {
+    const OracleValue truth = instance_.truth(y);
+    record_.f = truth.f;
+    record_.violation = violation(y, truth.c);
+  }
+  record_.error = relative_error(record_.f, record_.f_star);
+}
+
+}  // namespace nso

@@ -1,0 +1,126 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "nso/names.h"
+#include "nso/results/escape.h"
+#include "plots/plots.h"
+
+namespace nso {
+namespace {
+
+// The ends of every logarithmic error axis.
+constexpr double kSmallestError = 1e-16;
+constexpr double kLargestError = 1e16;
+
+double on_axis(double error) {
+  return std::clamp(error, kSmallestError, kLargestError);
+}
+
+std::vector<PlotPoint> error_steps(const RunRow& run, double f_star) {
+  constexpr std::size_t kMostSteps = 150;
+  const std::size_t stride = 1 + run.history.size() / kMostSteps;
+  std::vector<PlotPoint> steps;
+  for (std::size_t i = 0; i < run.history.size(); ++i) {
+    if (i % stride != 0 && i > 20 && i + 1 < run.history.size()) continue;
+    steps.push_back({std::max(1.0, static_cast<double>(run.history[i].evaluation)),
+                     on_axis(relative_error(run.history[i].f, f_star))});
+  }
+  if (!steps.empty() && run.evaluations > steps.back().x)
+    steps.push_back({run.evaluations, steps.back().y});
+  return steps;
+}
+
+void fit_error_axis(Figure& figure) {
+  figure.y.min = kLargestError;
+  figure.y.max = kSmallestError;
+  for (const Curve& curve : figure.curves) {
+    for (const PlotPoint& point : curve.points) {
+      figure.y.min = std::min({figure.y.min, point.y / 3, point.low / 3});
+      figure.y.max = std::max({figure.y.max, point.y * 3, point.high * 3});
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<Figure> convergence_curves(const View& view, std::size_t most) {
+  std::vector<Figure> figures;
+  std::set<std::string> problems;
+  std::set<std::string> names;
+  for (std::size_t j = 0; j < view.contest.cases.size() && figures.size() < most; ++j) {
+    const Case& instance = view.contest.data->cases[view.contest.cases[j]];
+    if (!problems.insert(instance.problem).second) continue;
+    std::string name = "convergence-" + file_stem(instance.problem) + view.file_suffix;
+    if (!names.insert(name).second) name += fmt::format(".{}", j);
+    Figure figure{name,
+                  Figure::Kind::kSteps,
+                  instance.label + view.title_suffix,
+                  fmt::format("Error of the best feasible point so far{}.",
+                              instance.f_star_known ? "" : ", against the best value of any run"),
+                  {"evaluations", 10, 1, 10},
+                  {"error", 10}};
+    for (std::size_t style = 0; style < view.shown.size(); ++style) {
+      const std::vector<PlotPoint> steps =
+          error_steps(*view.contest.runs[view.shown[style]][j], instance.f_star);
+      if (steps.empty()) continue;
+      figure.curves.push_back({view.label(view.shown[style]), steps, style});
+      figure.x.max = std::max(figure.x.max, 1.2 * steps.back().x);
+    }
+    fit_error_axis(figure);
+    if (!figure.curves.empty()) figures.push_back(std::move(figure));
+  }
+  return figures;
+}
+
+std::vector<Figure> noise_plots(const Dataset& data, const std::vector<std::size_t>& competitors) {
+  constexpr std::size_t kMostTicks = 10;
+  constexpr std::size_t kMostModels = 8;
+  // By model, competitor and level.
+  std::map<std::string, std::map<std::size_t, std::map<double, Values>>> errors;
+  std::map<std::string, std::set<double>> levels;
+  for (const RunRow& run : data.runs) {
+    const auto style = std::find(competitors.begin(), competitors.end(), run.competitor);
+    if (style == competitors.end() || data.competitors[run.competitor].from_csv ||
+        run.status == Status::kUnsupported)
+      continue;
+    const Condition& condition = data.conditions[data.cases[run.instance].condition];
+    errors[condition.model][static_cast<std::size_t>(style - competitors.begin())][condition.eta]
+        .push_back(on_axis(data.error(run)));
+    levels[condition.model].insert(condition.eta);
+  }
+  std::vector<Figure> figures;
+  for (const auto& [model, by_style] : errors) {
+    const std::set<double>& etas = levels[model];
+    if (etas.size() < 2 || figures.size() == kMostModels) continue;
+    const double zero = *etas.upper_bound(0) / 100;  // where eta = 0 stands on the log axis
+    const auto position = [zero](double eta) { return std::max(eta, zero); };
+    Figure figure{figures.empty() ? "error-against-noise"
+                                  : fmt::format("error-against-noise-{}", figures.size() + 1),
+                  Figure::Kind::kLines,
+                  "True error against noise" + (model.empty() ? "" : ", " + model),
+                  "Median noise-free error of the returned point over problems and replicates; "
+                  "bands span the quartiles.",
+                  {"noise level η", 10, position(*etas.begin()) / 2, *etas.rbegin() * 2},
+                  {"error", 10}};
+    for (const double eta : etas) {
+      if (etas.size() <= kMostTicks)
+        figure.x.ticks.emplace_back(position(eta), fmt::format("{:g}", eta));
+    }
+    for (const auto& [style, by_level] : by_style) {
+      Curve& curve =
+          figure.curves.emplace_back(Curve{data.competitors[competitors[style]].label, {}, style});
+      for (const auto& [eta, values] : by_level) {
+        curve.points.push_back(
+            {position(eta), quantile(values, 0.5), quantile(values, 0.25), quantile(values, 0.75)});
+      }
+    }
+    fit_error_axis(figure);
+    figures.push_back(std::move(figure));
+  }
+  return figures;
+}
+
+}  // namespace nso

@@ -1,0 +1,168 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "nso/math.h"
+#include "nso/names.h"
+#include "plots/plots.h"
+
+namespace nso {
+namespace {
+
+using Kind = Figure::Kind;
+
+PlotAxis share_axis() {
+  return {"share of problems solved", 0, 0, 1.02};
+}
+
+double largest_finite(const CostMatrix& values, const std::vector<std::size_t>& rows) {
+  double largest = 1;
+  for (const std::size_t row : rows) {
+    for (const double value : values[row])
+      largest = value < kInfinity ? std::max(largest, value) : largest;
+  }
+  return largest;
+}
+
+std::string short_test(const Criterion& criterion) {
+  return fmt::format(
+      "{} {:g}", criterion.test == Test::kError ? "error ≤" : "Moré–Wild τ =", criterion.tolerance);
+}
+
+void add_curves(Figure& figure, const View& view, const CostMatrix& values, double first,
+                double last, bool with_csv) {
+  for (std::size_t style = 0; style < view.shown.size(); ++style) {
+    const std::size_t entrant = view.shown[style];
+    if (view.competitor(entrant).from_csv && !with_csv) continue;
+    figure.curves.push_back(
+        {view.label(entrant), cumulative_steps(values[entrant], first, last), style});
+  }
+}
+
+}  // namespace
+
+std::string View::label(std::size_t entrant) const {
+  const Competitor& who = competitor(entrant);
+  return who.label + (who.is_default && !who.shown.empty() ? " (default)" : "");
+}
+
+std::string describe(const Criterion& criterion) {
+  return fmt::format(
+      "{} is feasible and {} {:g}",
+      criterion.judge == Judge::kReturned ? "the returned point"
+                                          : "an evaluated point (the first hit)",
+      criterion.test == Test::kError ? "has error ≤" : "passes the Moré–Wild test at τ =",
+      criterion.tolerance);
+}
+
+std::string tolerance_tag(double tolerance) {
+  std::string tag = fmt::format("{:.0e}", tolerance);
+  if (parse_number("tolerance", tag) != tolerance) tag = number_text(tolerance);
+  std::erase(tag, '+');
+  return tag;
+}
+
+Figure performance_profile(const View& view, const Criterion& criterion) {
+  // One extreme ratio must not squeeze the rest against the axis.
+  constexpr double kWidestAxis = 4096;
+  const CostMatrix ratios = performance_ratios(costs_of(view.contest, criterion));
+  const double last = std::max(2.0, 1.2 * largest_finite(ratios, view.shown));
+  Figure figure{
+      fmt::format("performance-{}-{}{}", name_of(criterion.cost),
+                  tolerance_tag(criterion.tolerance), view.file_suffix),
+      Kind::kSteps,
+      fmt::format("Performance profile, {}{}", short_test(criterion), view.title_suffix),
+      fmt::format(
+          "Dolan–Moré profile over {} problems: the share solved within a factor of the best cost. "
+          "Solved means that {}.{}",
+          view.contest.cases.size(), describe(criterion),
+          last > kWidestAxis ? " Some ratios lie beyond the axis; the data file has them." : ""),
+      {fmt::format("{} relative to the best solver", name_of(criterion.cost)), 2, 1,
+       std::min(last, kWidestAxis)},
+      share_axis()};
+  add_curves(figure, view, ratios, 1, last, true);
+  return figure;
+}
+
+std::optional<Figure> data_profile(const View& view, Criterion criterion) {
+  criterion.cost = Cost::kEvaluations;
+  CostMatrix budgets = costs_of(view.contest, criterion);
+  double first = 1;
+  for (std::size_t i = 0; i < budgets.size(); ++i) {
+    for (std::size_t j = 0; j < budgets[i].size(); ++j) {
+      budgets[i][j] /= static_cast<double>(view.contest.data->cases[view.contest.cases[j]].n + 1);
+      if (view.competitor(i).from_csv) budgets[i][j] = kInfinity;
+      if (budgets[i][j] > 0) first = std::min(first, budgets[i][j] / 1.2);
+    }
+  }
+  const double last = std::max(10.0, 1.2 * largest_finite(budgets, view.shown));
+  Figure figure{
+      fmt::format("data-{}{}", tolerance_tag(criterion.tolerance), view.file_suffix),
+      Kind::kSteps,
+      fmt::format("Data profile, {}{}", short_test(criterion), view.title_suffix),
+      "Moré–Wild data profile: the share solved within a budget that grows with the dimension n.",
+      {"evaluations / (n + 1)", 10, first, last},
+      share_axis()};
+  add_curves(figure, view, budgets, first, last, false);
+  return figure.curves.empty() ? std::nullopt : std::optional(figure);
+}
+
+std::optional<Figure> accuracy_profile(const View& view, const Criterion& criterion) {
+  constexpr double kFinest = 1e-14;
+  CostMatrix accuracies(view.contest.runs.size());
+  for (const std::size_t entrant : view.shown) {
+    for (const RunRow* run : view.contest.runs[entrant])
+      accuracies[entrant].push_back(accuracy_of(*view.contest.data, *run, criterion));
+  }
+  Figure figure{
+      "accuracy" + view.file_suffix,
+      Kind::kSteps,
+      "Accuracy profile" + view.title_suffix,
+      "The share solved at each tolerance, whatever the cost. Several published optima have only "
+      "eight digits.",
+      {criterion.test == Test::kError ? "tolerance on the error" : "Moré–Wild tolerance τ", 10,
+       kFinest, 1},
+      share_axis()};
+  add_curves(figure, view, accuracies, kFinest, 1, false);
+  return figure.curves.empty() ? std::nullopt : std::optional(figure);
+}
+
+Figure log_ratio_plot(const View& view, const Criterion& criterion, std::size_t first,
+                      std::size_t second) {
+  const CostMatrix costs = costs_of(view.contest, criterion);
+  const CostMatrix ratios = performance_ratios({costs[first], costs[second]});
+  Values logs;
+  double reach = 1;
+  for (std::size_t j = 0; j < ratios[0].size(); ++j) {
+    const double ratio = ratios[0][j] / ratios[1][j];
+    logs.push_back(std::isnan(ratio) ? 0 : math::log(ratio) / std::numbers::ln2);
+    if (std::isfinite(logs.back()))
+      reach = std::max(reach, std::min(12.0, 1.25 * std::abs(logs.back())));
+  }
+  std::sort(logs.begin(), logs.end());
+  constexpr std::size_t kMostBars = 200;
+  const std::size_t bars = std::min(logs.size(), kMostBars);
+  Figure figure{
+      fmt::format("log-ratio-{}-{}{}", name_of(criterion.cost), tolerance_tag(criterion.tolerance),
+                  view.file_suffix),
+      Kind::kBars,
+      fmt::format("Log-ratio plot, {}{}", short_test(criterion), view.title_suffix),
+      fmt::format("One bar for each problem: log2 of the cost of {} over that of {}. A bar reaches "
+                  "the edge when "
+                  "one of them failed, and has no height when they tied or both failed.",
+                  view.label(first), view.label(second)),
+      {bars < logs.size() ? "quantiles of the problems, in 200 steps" : "problems, sorted by ratio",
+       0, 0, static_cast<double>(bars) + 1},
+      {fmt::format("log2 of the ratio of {}", name_of(criterion.cost)), 0, -reach, reach},
+      {{view.label(first) + " costs less", {}, 0}, {view.label(second) + " costs less", {}, 1}}};
+  for (std::size_t bar = 0; bar < bars; ++bar) {
+    const double height = std::clamp(logs[(2 * bar + 1) * logs.size() / (2 * bars)], -reach, reach);
+    figure.curves[height > 0 ? 1 : 0].points.push_back({static_cast<double>(bar + 1), height});
+  }
+  std::erase_if(figure.curves, [](const Curve& curve) { return curve.points.empty(); });
+  return figure;
+}
+
+}  // namespace nso

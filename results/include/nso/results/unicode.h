@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+namespace nso {
+
+// UTF-8 with \n line ends, from UTF-8, UTF-16 or UTF-32 with or without a byte-order mark.
+std::string decode_text(std::string_view bytes, const std::string& origin);
+
+// The length of the valid UTF-8 character at the front of `text`, or 0.
+std::size_t utf8_length(std::string_view text);
+
+// At most `limit` characters, on one line, with nothing that a terminal would act on.
+std::string printable(std::string_view text, std::size_t limit = std::string::npos);
+
+}  // namespace nso
