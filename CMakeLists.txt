@@ -1,5 +1,5 @@
-cmake_minimum_required(VERSION 3.22)
-project(nsobench VERSION 1.0.0 LANGUAGES C CXX
+cmake_minimum_required(VERSION 3.22...4.0)
+project(nsobench VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Reproducible benchmarks of nonsmooth optimisation methods")
 
 option(NSOBENCH_BUILD_TOOLS "Build the nsobench program" ${PROJECT_IS_TOP_LEVEL})
@@ -14,14 +14,21 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)  # there are none, and the scan needs a tool of its own
+
 include(GNUInstallDirs)
 include(cmake/Targets.cmake)
 
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Eigen's package takes a version for an exact major one, and so would refuse Eigen 5.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Eigen 3.4 or later is needed, and ${Eigen3_VERSION} was found")
+endif()
 include(cmake/nsobenchSleef.cmake)
 if(NOT TARGET nso_sleef)
   message(FATAL_ERROR "SLEEF was not found; on Debian and Ubuntu it is libsleef-dev")
 endif()
+include(cmake/CheckSleef.cmake)
 add_subdirectory(core)
 add_subdirectory(problems)
 
@@ -42,6 +49,9 @@ endif()
 
 if(NSOBENCH_BUILD_TOOLS)
   add_subdirectory(tools)
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(tools/traces)
 endif()
 if(NSOBENCH_BUILD_BENCHMARKS)
   add_subdirectory(bench/micro)

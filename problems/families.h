@@ -1,7 +1,14 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
 #include <initializer_list>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "nso/linalg.h"
 #include "nso/problems/problem.h"

@@ -1,4 +1,12 @@
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
+#include <optional>
 #include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "families.h"
 #include "nso/names.h"

@@ -1,7 +1,11 @@
 // The problems in 4 to 50 variables of Lukšan and Vlček, Technical Report 798, Prague, 2000.
 
+#include <algorithm>
 #include <array>
+#include <cmath>
+#include <cstddef>
 #include <utility>
+#include <vector>
 
 #include "families.h"
 #include "nso/math.h"

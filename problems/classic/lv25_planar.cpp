@@ -1,6 +1,10 @@
 // The problems in two variables of Lukšan and Vlček, Technical Report 798, Prague, 2000.
 
+#include <cmath>
 #include <numbers>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "families.h"
 #include "nso/math.h"

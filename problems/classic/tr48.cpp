@@ -1,6 +1,7 @@
 // TR48, the dual of a transportation problem. Data from Lukšan and Vlček, Technical Report 798.
 
 #include <array>
+#include <cstddef>
 
 #include "families.h"
 

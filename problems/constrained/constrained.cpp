@@ -1,7 +1,14 @@
 // The tests of Yang, Pang, Ma and Shen, J. Optim. Theory Appl. 163 (2014), section 5.1 and
 // Appendix A.
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <optional>
 #include <stdexcept>
+#include <utility>
+#include <vector>
 
 #include "generated/quadratics.h"
 

@@ -1,5 +1,11 @@
 // Seeded problems built around a known minimum of 0, for testing a solver away from the classics.
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
 #include "generated/quadratics.h"
 
 namespace nso {

@@ -2,7 +2,11 @@
 // Each has a known minimum. Look at results here to judge a finished change, never to choose one.
 
 #include <array>
+#include <cmath>
+#include <cstddef>
 #include <numbers>
+#include <utility>
+#include <vector>
 
 #include "families.h"
 #include "nso/math.h"

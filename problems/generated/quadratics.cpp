@@ -1,5 +1,8 @@
 #include "generated/quadratics.h"
 
+#include <cstddef>
+#include <utility>
+
 namespace nso {
 
 void MaxOfQuadratics::add(ConstSpan a, Values b, double c) {

@@ -1,7 +1,15 @@
 // The problems of Haarala, Miettinen and Mäkelä, Optim. Methods Softw. 19 (2004) 673-692.
 
+#include <algorithm>
 #include <array>
+#include <cmath>
+#include <cstddef>
+#include <limits>
 #include <numbers>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "families.h"
 #include "nso/math.h"

@@ -1,4 +1,12 @@
 #include "nso/problems/hash.h"
+
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
 #include "random/mix.h"
 
 namespace nso {

@@ -1,7 +1,7 @@
 #include "nso/problems/random.h"
 
-#include <array>
-#include <bit>
+#include <cmath>
+#include <cstdint>
 
 #include "nso/linalg.h"
 #include "nso/math.h"

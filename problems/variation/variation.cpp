@@ -1,6 +1,14 @@
 #include "nso/problems/variation.h"
 
+#include <algorithm>
 #include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "nso/linalg.h"
 #include "nso/names.h"

@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "nso/span.h"
 #include "nso/problems/hash.h"
+#include "nso/span.h"
 
 namespace nso {
 
