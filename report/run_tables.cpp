@@ -1,6 +1,6 @@
-#include <fmt/core.h>
-
 #include <algorithm>
+#include <cstddef>
+#include <string>
 
 #include "nso/report/report.h"
 
@@ -69,6 +69,7 @@ Section provenance(const Dataset& data, const std::string& command) {
                  {"compiler", build.compiler},
                  {"flags", build.flags},
                  {"processor", manifest.processor}}};
+    if (!manifest.nlopt_version.empty()) table.rows.push_back({"NLopt", manifest.nlopt_version});
     for (std::size_t i = 0; i < std::min(manifest.commands.size(), kMostCommands); ++i)
       table.rows.push_back({"made by", manifest.commands[i]});
     if (!manifest.specs.empty())

@@ -1,6 +1,14 @@
 #include "nso/bench/check_oracle.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "nso/linalg.h"
 #include "nso/names.h"

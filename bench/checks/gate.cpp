@@ -1,11 +1,15 @@
 #include "nso/bench/gate.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstddef>
 #include <map>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "nso/names.h"
 #include "nso/results/baseline.h"
@@ -17,7 +21,8 @@ namespace {
 using Runs = std::vector<const Record*>;
 
 const char* name_of(Change change) {
-  constexpr std::array<const char*, 5> kNames{"same", "worse", "better", "new", "missing"};
+  constexpr std::array<const char*, 6> kNames{"same", "worse",   "better",
+                                              "new",  "missing", "revised"};
   return kNames.at(static_cast<std::size_t>(change));
 }
 
@@ -67,6 +72,16 @@ std::pair<Change, std::string> compare(const Record& before, const Record& now,
   return {worse ? Change::kWorse : Change::kBetter, detail};
 }
 
+// Another revision is meant to give other results. Whatever allows the change itself still does.
+void mark_revised(const Record& before, const Record& now, const GateOptions& options,
+                  Finding& finding) {
+  if (finding.change == Change::kSame || revision_of(before) == revision_of(now)) return;
+  finding.detail = fmt::format("revision {} -> {}, {}: {}", revision_of(before), revision_of(now),
+                               name_of(finding.change), finding.detail);
+  finding.change = Change::kRevised;
+  finding.fails = finding.fails && !options.allowed.contains(Change::kRevised);
+}
+
 // For each run, its partner among the old ones or null. Partners are taken out of `old_runs`.
 Runs pair_up(const Runs& runs, Runs& old_runs) {
   Runs partners(runs.size());
@@ -106,11 +121,12 @@ std::vector<std::string> names_of(const Runs& runs) {
 
 std::string tally(const std::vector<Finding>& findings) {
   std::vector<std::string> parts;
-  for (const Change change :
-       {Change::kSame, Change::kWorse, Change::kBetter, Change::kNew, Change::kMissing}) {
+  for (const Change change : {Change::kSame, Change::kWorse, Change::kBetter, Change::kNew,
+                              Change::kMissing, Change::kRevised}) {
     const auto count = std::count_if(findings.begin(), findings.end(),
                                      [&](const Finding& f) { return f.change == change; });
-    parts.push_back(fmt::format("{} {}", count, name_of(change)));
+    if (count > 0 || change != Change::kRevised)
+      parts.push_back(fmt::format("{} {}", count, name_of(change)));
   }
   const bool fails =
       std::any_of(findings.begin(), findings.end(), [](const Finding& f) { return f.fails; });
@@ -155,6 +171,7 @@ std::vector<Finding> compare_with_baseline(const std::vector<Record>& runs,
       } else {
         const auto [change, detail] = compare(*partners[i], *now[i], options);
         add(change, names[i], printable(detail));
+        mark_revised(*partners[i], *now[i], options, findings.back());
       }
     }
   }

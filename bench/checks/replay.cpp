@@ -1,9 +1,17 @@
 #include "nso/bench/replay.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <cstddef>
+#include <filesystem>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <vector>
 
+#include "external/nlopt_solvers.h"
 #include "json_reading.h"
 #include "nso/names.h"
 #include "run/progress_line.h"
@@ -39,6 +47,29 @@ void adopt_limits(const Manifest& manifest, PoolOptions& options) {
   if (options.memory_limit_mb == 0 && memory < kInfinity) options.memory_limit_mb = memory;
 }
 
+void tally_replay(const RecordReader& folder, const std::string& stored_line,
+                  std::string_view replayed_line, ReplaySummary& summary) {
+  const std::size_t timeless = replayed_line.rfind("\"seconds\":");
+  if (stored_line.compare(0, timeless, replayed_line.substr(0, timeless)) == 0) {
+    ++summary.matched;
+    return;
+  }
+  const Record stored = parse_record(stored_line);
+  const Record replayed = parse_record(replayed_line);
+  std::string mismatch = replay_mismatch(stored, replayed);
+  if (mismatch.empty()) {
+    ++summary.matched;
+  } else if (revision_of(stored) != revision_of(replayed)) {
+    ++summary.revised[fmt::format("{}, revision {} -> {}", stored.solver, revision_of(stored),
+                                  revision_of(replayed))];
+  } else {
+    const std::string& then = folder.manifest().nlopt_version;
+    if (!then.empty() && then != nlopt_library_version())
+      mismatch += fmt::format("; NLopt was {} and is {}", printable(then), nlopt_library_version());
+    summary.mismatches.push_back(mismatch);
+  }
+}
+
 }  // namespace
 
 RunSpec run_of(const Record& record, const Manifest& manifest) {
@@ -58,6 +89,7 @@ std::string replay_mismatch(const Record& stored, const Record& replayed) {
   std::vector<std::string> fields = differing_fields(stored, replayed);
   // A later release may word a message anew, or add an option, which changes the id.
   std::erase(fields, "message");
+  std::erase(fields, "revision");
   if (stored.options.size() < replayed.options.size()) {
     std::erase(fields, "options");
     std::erase(fields, "id");
@@ -94,14 +126,7 @@ ReplaySummary replay(const RecordReader& folder, PoolOptions options, bool progr
             [&](std::size_t i) { return run_of(folder.record(*entries[i]), folder.manifest()); },
             [&](std::size_t i, Status, std::string_view replayed) {
               ++done;
-              const std::string stored = folder.line(*entries[i]);
-              const std::size_t timeless = replayed.rfind("\"seconds\":");
-              const std::string mismatch =
-                  stored.compare(0, timeless, replayed.substr(0, timeless)) == 0
-                      ? ""
-                      : replay_mismatch(parse_record(stored), parse_record(replayed));
-              if (mismatch.empty()) ++summary.matched;
-              if (!mismatch.empty()) summary.mismatches.push_back(mismatch);
+              tally_replay(folder, folder.line(*entries[i]), replayed, summary);
             },
             [&] { line.update(done); }, watch},
            options);

@@ -2,6 +2,9 @@
 
 #include "nso/kernels.h"
 
+#include <cstddef>
+#include <string>
+
 #include "nso/span.h"
 #include "ratios.h"
 

@@ -1,5 +1,7 @@
 // One evaluation of each problem, against the first of its suite.
 
+#include <string>
+
 #include "nso/linalg.h"
 #include "nso/problems/problem.h"
 #include "ratios.h"

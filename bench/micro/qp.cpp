@@ -1,5 +1,7 @@
 // The bundle QP as a method uses it, one cut in and one out per solve: warm against cold.
 
+#include <cstddef>
+
 #include "nso/bundle_qp.h"
 #include "nso/problems/random.h"
 #include "ratios.h"

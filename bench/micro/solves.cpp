@@ -1,5 +1,8 @@
 // Whole suites against vmb, and the growth of vmb's time per iteration with n.
 
+#include <cstddef>
+#include <string>
+
 #include "nso/bench/execute.h"
 #include "ratios.h"
 

@@ -1,16 +1,24 @@
 #include "process/child.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
+#include <cerrno>
+#include <chrono>
 #include <csignal>
+#include <cstddef>
 #include <cstring>
+#include <exception>
+#include <string>
+#include <string_view>
 #include <thread>
+#include <utility>
 
 #include "nso/names.h"
 

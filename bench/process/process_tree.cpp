@@ -10,7 +10,10 @@
 #include <array>
 #include <charconv>
 #include <csignal>
+#include <cstddef>
+#include <span>
 #include <string_view>
+#include <vector>
 
 #include "nso/results/files.h"
 

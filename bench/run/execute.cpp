@@ -1,10 +1,17 @@
 #include "nso/bench/execute.h"
 
+#include <chrono>
+#include <cstdint>
+#include <exception>
+#include <iterator>
+#include <new>
 #include <optional>
+#include <stdexcept>
+#include <utility>
 
-#include "run/meter.h"
 #include "nso/bench/external.h"
 #include "nso/linalg.h"
+#include "run/meter.h"
 
 namespace nso {
 namespace {
@@ -19,6 +26,7 @@ Instance make_instance(const RunSpec& run, Deadline deadline, Record& record) {
     throw RunAborted(Status::kOracleError, error.what());
   }
   record.problem = problem.id;
+  record.n = std::ssize(problem.x0);
   record.f_star = problem.f_star.value_or(kNan);
   if (!run.x0.empty() && run.x0.size() != problem.x0.size()) {
     throw std::invalid_argument("x0 has " + std::to_string(run.x0.size()) + " entries, but " +
@@ -79,6 +87,7 @@ Record blank_record(const RunSpec& run) {
   record.problem = run.problem.name.empty() ? run.problem.source.text : run.problem.name;
   record.problem_source = run.problem.source;
   record.solver = run.setting->name;
+  record.revision = run.setting->solver.revision;
   record.solver_source = run.setting->source;
   record.options = run.setting->solver.settings;
   record.eta = run.setting->variation.eta;
@@ -112,8 +121,7 @@ Record execute(const RunSpec& run, const ExecuteOptions& options) {
   attempt(record, [&] { returned = run_solver(*run.setting, task, deadline, record); });
   record.seconds = std::chrono::duration<double>(Clock::now() - start).count();
   // A solver that counts no iterations is charged one for each evaluation.
-  if (record.iterations == 0 &&
-      (!run.setting->source.built_in() || record.solver.starts_with("nlopt"))) {
+  if (record.iterations == 0 && !run.setting->solver.counts_iterations) {
     record.iterations = record.evaluations;
   }
   if (record.serious_steps + record.null_steps == 0 && record.evaluations > 0) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+
 #include "nso/bench/execute.h"
 #include "nso/problems/random.h"
 

@@ -1,11 +1,17 @@
 #include "nso/bench/slurm.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/wait.h>
 
 #include <array>
+#include <cstddef>
 #include <cstdio>
+#include <filesystem>
 #include <set>
+#include <stdexcept>
+#include <string>
+#include <system_error>
+#include <vector>
 
 #include "nso/names.h"
 

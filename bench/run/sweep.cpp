@@ -1,9 +1,15 @@
 #include "nso/bench/sweep.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <cstddef>
 #include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
 
+#include "external/nlopt_solvers.h"
 #include "nso/bench/external.h"
 #include "nso/names.h"
 #include "run/progress_line.h"
@@ -39,6 +45,9 @@ std::size_t Shard::of(const std::string& id, std::size_t count) {
 Manifest manifest_for(const Spec& spec, const std::string& command) {
   Manifest manifest{this_build(), this_processor(), {to_json(spec)}, {}, externals_of(spec)};
   if (!command.empty()) manifest.commands.push_back(command);
+  for (const Method& method : all_solvers())
+    manifest.revisions[method.name] = method.configure({}).revision;
+  manifest.nlopt_version = nlopt_library_version();
   return manifest;
 }
 

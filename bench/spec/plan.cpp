@@ -1,11 +1,19 @@
 #include "nso/bench/plan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
 #include <set>
+#include <stdexcept>
+#include <string>
 #include <unordered_set>
+#include <utility>
+#include <vector>
 
 #include "nso/names.h"
 #include "nso/problems/random.h"
@@ -126,7 +134,10 @@ std::int64_t Setting::max_evaluations() const {
 
 std::shared_ptr<const Setting> make_setting(const std::string& name, const Source& source,
                                             const Settings& options, const Variation& variation) {
-  Setting setting{name, source, {options, {}}, variation};
+  Setting setting{name,
+                  source,
+                  {.settings = options, .solve = {}, .revision = 0, .counts_iterations = false},
+                  variation};
   if (source.built_in()) {
     setting.solver = find_solver(name).configure(options);
   } else {

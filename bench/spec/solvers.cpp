@@ -1,4 +1,10 @@
 #include "nso/bench/solvers.h"
+
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "external/nlopt_solvers.h"
 #include "nso/names.h"
 

@@ -1,12 +1,22 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <map>
 #include <set>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <variant>
+#include <vector>
 
-#include "spec/lenient_json.h"
 #include "nso/bench/external.h"
 #include "nso/bench/plan.h"
 #include "nso/names.h"
 #include "nso/problems/problem.h"
+#include "spec/lenient_json.h"
 
 namespace nso {
 namespace {

@@ -1,6 +1,11 @@
 #include "bundle/bundle.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
 #include <numeric>
+#include <utility>
 
 namespace nso {
 

@@ -1,5 +1,8 @@
 #include "nso/bundle_qp.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <stdexcept>
 
 namespace nso {

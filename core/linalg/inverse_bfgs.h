@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+
 #include "nso/linalg.h"
 
 namespace nso {

@@ -1,6 +1,8 @@
 #include "nso/kernels.h"
 
 #include <cstdlib>
+#include <string_view>
+#include <vector>
 
 #include "linalg/kernel_loops.h"
 

@@ -1,5 +1,9 @@
 #include "nso/updated_qr.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
 namespace nso {
 
 UpdatedQr::UpdatedQr(std::size_t rows, std::size_t max_columns)

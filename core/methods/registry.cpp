@@ -1,3 +1,7 @@
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "nso/aqnb.h"
 #include "nso/bfgs.h"
 #include "nso/level.h"

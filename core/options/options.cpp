@@ -1,6 +1,9 @@
 #include "nso/options.h"
 
 #include <cmath>
+#include <stdexcept>
+#include <string>
+#include <variant>
 
 #include "nso/names.h"
 

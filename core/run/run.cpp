@@ -1,6 +1,12 @@
 #include "run/run.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
 #include <stdexcept>
+#include <string>
+#include <utility>
 
 #include "nso/names.h"
 

@@ -1,5 +1,9 @@
 #include "run/sampled_certificate.h"
 
+#include <algorithm>
+#include <cstddef>
+#include <string>
+
 #include "nso/bundle_qp.h"
 
 namespace nso {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "run/run.h"
 
 namespace nso {

@@ -1,6 +1,9 @@
 #include "nso/summary.h"
 
 #include <array>
+#include <cstddef>
+#include <optional>
+#include <string_view>
 
 namespace nso {
 namespace {

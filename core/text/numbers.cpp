@@ -1,7 +1,17 @@
 #include "nso/numbers.h"
-#include "nso/text.h"
+
+#include <array>
+#include <cerrno>
+#include <charconv>
 #include <clocale>
+#include <cmath>
 #include <cstdlib>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <system_error>
+
+#include "nso/text.h"
 
 namespace nso {
 
@@ -14,7 +24,6 @@ std::string number_text(double value) {
             : std::to_chars(first, first + buffer.size(), value);
   return {first, end.ptr};
 }
-
 
 std::errc read_number(std::string_view text, double& value) {
 #ifdef __cpp_lib_to_chars
@@ -42,10 +51,12 @@ double parse_number(std::string_view what, std::string_view text) {
     digits.replace(at, kMinusSign.size(), "-");
   }
   double value = 0;
-  const std::errc fault = read_number(std::string_view(digits).substr(digits.starts_with('+') ? 1 : 0), value);
+  const std::errc fault =
+      read_number(std::string_view(digits).substr(digits.starts_with('+') ? 1 : 0), value);
   if (fault == std::errc()) return value;
   std::string message = std::string(what) + " = '" + std::string(text.substr(0, 80)) + "' is ";
-  message += fault == std::errc::result_out_of_range ? "beyond the range of a double" : "not a number";
+  message +=
+      fault == std::errc::result_out_of_range ? "beyond the range of a double" : "not a number";
   if (text.find(',') != std::string_view::npos) {
     message += "; a comma is ambiguous: write decimals with a point, as in 0.1";
   }

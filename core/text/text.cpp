@@ -1,5 +1,11 @@
 #include "nso/text.h"
 
+#include <algorithm>
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
 namespace nso {
 
 std::string join(const std::vector<std::string>& parts, std::string_view separator) {

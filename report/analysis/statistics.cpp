@@ -1,8 +1,13 @@
 #include "nso/report/statistics.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
 #include <map>
 #include <random>
+#include <string>
+#include <vector>
 
 #include "nso/linalg.h"
 #include "nso/math.h"

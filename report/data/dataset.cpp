@@ -1,12 +1,20 @@
 #include "nso/report/dataset.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
 #include <map>
+#include <optional>
 #include <set>
+#include <stdexcept>
+#include <string>
 #include <tuple>
+#include <utility>
+#include <vector>
 
 #include "nso/names.h"
 #include "nso/report/cost_csv.h"
@@ -152,7 +160,7 @@ class Loader {
                std::move(record.history)};
     std::erase_if(run.history, [](const Improvement& step) { return !std::isfinite(step.f); });
     run.competitor = competitors_.number({record.solver, record.options, version}, [&] {
-      return Competitor{record.solver, record.options, {}, {}};
+      return Competitor{record.solver, record.options, {}, {}, false, false, revision_of(record)};
     });
     run.instance = cases_.number(key, [&] {
       std::string label = record.problem + (variation.empty() ? "" : " " + variation);
@@ -161,7 +169,7 @@ class Loader {
       return Case{record.problem, label, condition(record.eta, model)};
     });
     Case& instance = cases_.values[run.instance];
-    instance.n = std::max(instance.n, record.x.size());
+    instance.n = std::max({instance.n, record.x.size(), static_cast<std::size_t>(record.n)});
     instance.f0 = lowest(instance.f0, record.f0);
     instance.f_star = lowest(instance.f_star, record.f_star);
     if (run.violation <= kFeasible) instance.best = lowest(instance.best, run.f);
@@ -190,10 +198,11 @@ class Loader {
       std::optional<Settings> defaults =
           options_.defaults ? options_.defaults(solver) : std::nullopt;
       std::vector<Settings> all;
-      std::set<std::string> versions;
+      std::map<std::int64_t, std::set<std::string>> by_revision;
       for (const CompetitorKey* key : keys) {
         if (!std::get<1>(*key).empty()) all.push_back(std::get<1>(*key));
-        versions.insert(std::get<2>(*key));
+        by_revision[competitors_.values[competitors_.numbers.at(*key)].revision].insert(
+            std::get<2>(*key));
       }
       if (defaults && !all.empty()) {
         (*defaults)["max_evaluations"] = all[0]["max_evaluations"];
@@ -207,7 +216,10 @@ class Loader {
         competitor.is_default = defaults && competitor.options == *defaults;
         competitor.label =
             solver + (competitor.shown.empty() ? "" : " " + describe(competitor.shown));
-        if (versions.size() > 1) competitor.label += " [" + origins_[std::get<2>(*key)] + "]";
+        if (by_revision.size() > 1)
+          competitor.label += fmt::format(" (revision {})", competitor.revision);
+        if (by_revision[competitor.revision].size() > 1)
+          competitor.label += " [" + origins_[std::get<2>(*key)] + "]";
       }
     }
   }

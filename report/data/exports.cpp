@@ -1,10 +1,15 @@
 #include "nso/report/exports.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
+#include <cstddef>
 #include <ostream>
 #include <set>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "nso/names.h"
 #include "nso/results/escape.h"

@@ -1,10 +1,14 @@
 // The two papers that print no figures are held to the claims of their theorems.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <map>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "nso/names.h"
 #include "nso/report/statistics.h"
@@ -52,9 +56,9 @@ Table level_table(const std::vector<Record>& runs) {
     const auto count = static_cast<double>(errors.size());
     table.rows.push_back({key.first, cell(key.second), cell(count), cell(within),
                           cell(quantile(errors, 0.5), 2), cell(quantile(errors, 0.9), 2),
-                          std::to_string(on_budget), cell(evaluations / count),
-                          name_of(within >= 0.95 * count ? Verdict::kReproduced : Verdict::kWorse),
-                          percent(within / count) + " within the bound"});
+                          std::to_string(on_budget), cell(evaluations / count)});
+    table.judge("-", {within >= 0.95 * count ? Verdict::kReproduced : Verdict::kWorse,
+                      percent(within / count) + " within the bound"});
   }
   table.notes = {
       "Shen, Li and Pang (2014) print no figures; they claim a solution as accurate as the noise "
@@ -84,8 +88,8 @@ Table aqnb_table(const std::vector<Record>& runs) {
                                cell(one->error, 2)});
     }
     const bool converged = solved(*run, 1e-6);
-    row.insert(row.end(), {name_of(converged ? Verdict::kReproduced : Verdict::kWorse),
-                           converged ? "converges" : "does not converge"});
+    table.judge("-", {converged ? Verdict::kReproduced : Verdict::kWorse,
+                      converged ? "converges" : "does not converge"});
   }
   if (table.rows.empty()) refuse_table("aqnb", "noise-free runs of aqnb on convex problems");
   table.notes = {
@@ -114,9 +118,9 @@ Table aqnb_rate_table(const std::vector<RateSeries>& series) {
       shown.push_back(fmt::format("{:.0e}", one.distances[k]));
     if (one.distances.size() > kMostShown) shown.emplace_back("...");
     const Judgement judgement = judge_superlinear(one.distances);
-    table.rows.push_back({one.problem, one.updates ? "BFGS" : "none", join(shown, ", "),
-                          name_of(one.updates ? judgement.verdict : Verdict::kNotComparable),
-                          (one.updates ? "" : "a control; ") + judgement.reason});
+    table.rows.push_back({one.problem, one.updates ? "BFGS" : "none", join(shown, ", ")});
+    table.judge("-", {one.updates ? judgement.verdict : Verdict::kNotComparable,
+                      (one.updates ? "" : "a control; ") + judgement.reason});
   }
   table.notes = {
       "Theorem 4 claims a superlinear rate. Rule: reproduced if the last ratio of successive "

@@ -1,6 +1,11 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
 
 #include "nso/names.h"
 #include "papers/paper_parts.h"
@@ -20,16 +25,18 @@ Settings stated_setting(const PublishedRow& row) {
   return stated;
 }
 
-std::vector<std::string> our_cells(const PublishedRow& row, const Record* run) {
-  if (run == nullptr) return {"-", "-", name_of(Verdict::kNotComparable), "not run"};
-  Judgement judgement = judge_ncvx_row(figure(row, "evaluations"),
-                                       relative_error(figure(row, "f"), figure(row, "f_star")),
-                                       static_cast<double>(run->evaluations), run->error);
-  if (const Settings other = departures(*run, stated_setting(row)); !other.empty()) {
-    judgement = {Verdict::kNotComparable, "ours has " + describe(other)};
-  }
-  return {std::to_string(run->evaluations), cell(run->f, std::abs(run->f) < 0.1 ? 4 : 8),
-          name_of(judgement.verdict), judgement.reason};
+Judgement judgement_of(const PublishedRow& row, const Record* run) {
+  if (run == nullptr) return {Verdict::kNotComparable, "not run"};
+  if (const Settings other = departures(*run, stated_setting(row)); !other.empty())
+    return {Verdict::kNotComparable, "ours has " + describe(other)};
+  return judge_ncvx_row(figure(row, "evaluations"),
+                        relative_error(figure(row, "f"), figure(row, "f_star")),
+                        static_cast<double>(run->evaluations), run->error);
+}
+
+std::vector<std::string> our_cells(const Record* run) {
+  if (run == nullptr) return {"-", "-"};
+  return {std::to_string(run->evaluations), cell(run->f, std::abs(run->f) < 0.1 ? 4 : 8)};
 }
 
 }  // namespace
@@ -72,7 +79,8 @@ Table ncvx_table(const std::vector<Record>& runs) {
     int within = 0;
     for (std::size_t i = 0; i < rows.size(); ++i) {
       const Record* run = first_on(chosen, rows[i].at("problem"));
-      for (const std::string& text : our_cells(rows[i], run)) table.rows[i].push_back(text);
+      for (const std::string& text : our_cells(run)) table.rows[i].push_back(text);
+      table.judge(i, preset, judgement_of(rows[i], run));
       total += run != nullptr ? run->evaluations : 0;
       within += run != nullptr && solved(*run, 1e-4) ? 1 : 0;
     }

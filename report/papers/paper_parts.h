@@ -1,6 +1,7 @@
 #pragma once
 
-#include <functional>
+#include <string>
+#include <vector>
 
 #include "nso/report/papers.h"
 #include "nso/results/csv.h"

@@ -1,14 +1,32 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
+#include <cstddef>
 #include <map>
+#include <set>
+#include <stdexcept>
+#include <string>
+#include <tuple>
+#include <vector>
 
 #include "nso/method.h"
 #include "nso/names.h"
 #include "papers/paper_parts.h"
 
 namespace nso {
+namespace {
+
+constexpr std::array kVerdicts{Verdict::kReproduced, Verdict::kBetter, Verdict::kWorse,
+                               Verdict::kNotComparable};
+
+std::ptrdiff_t count_rows(const Table& table, const std::string& preset, Verdict verdict) {
+  return std::count_if(table.verdicts.begin(), table.verdicts.end(), [&](const RowVerdict& row) {
+    return row.preset == preset && row.verdict == verdict;
+  });
+}
+
+}  // namespace
 
 const char* name_of(Verdict verdict) {
   constexpr std::array<const char*, 4> kNames{"reproduced", "better", "worse", "not comparable"};
@@ -97,23 +115,26 @@ Table paper_table(const std::string& name, const std::vector<Record>& runs) {
   return penalty_table(static_cast<int>(index), runs);
 }
 
+std::string verdict_tally(const std::vector<Table>& tables, const std::string& preset) {
+  std::vector<std::string> parts;
+  for (const Verdict verdict : kVerdicts) {
+    std::ptrdiff_t total = 0;
+    for (const Table& table : tables) total += count_rows(table, preset, verdict);
+    parts.push_back(fmt::format("{} {}", total, name_of(verdict)));
+  }
+  return join(parts, ", ");
+}
+
 Table verdict_summary(const std::vector<Table>& tables) {
-  constexpr std::array kVerdicts{Verdict::kReproduced, Verdict::kBetter, Verdict::kWorse,
-                                 Verdict::kNotComparable};
   Table summary{"verdicts", "Verdicts, counted by rows", {"table", "preset"}};
   for (const Verdict verdict : kVerdicts) summary.header.emplace_back(name_of(verdict));
   for (const Table& table : tables) {
-    for (std::size_t column = 0; column < table.header.size(); ++column) {
-      const std::string& heading = table.header[column];
-      if (!heading.ends_with("verdict")) continue;
-      std::vector<std::string> row{
-          table.name, heading == "verdict" ? "-" : heading.substr(0, heading.find(' '))};
-      for (const Verdict verdict : kVerdicts) {
-        row.push_back(std::to_string(
-            std::count_if(table.rows.begin(), table.rows.end(),
-                          [&](const auto& cells) { return cells[column] == name_of(verdict); })));
-      }
-      summary.rows.push_back(row);
+    std::set<std::string> presets;
+    for (const RowVerdict& row : table.verdicts) presets.insert(row.preset);
+    for (const std::string& preset : presets) {
+      std::vector<std::string>& row = summary.rows.emplace_back(std::vector{table.name, preset});
+      for (const Verdict verdict : kVerdicts)
+        row.push_back(std::to_string(count_rows(table, preset, verdict)));
     }
   }
   return summary;

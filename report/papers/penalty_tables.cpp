@@ -1,8 +1,12 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <sstream>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "nso/names.h"
 #include "nso/report/statistics.h"
@@ -78,12 +82,13 @@ Table deterministic_table(Table table, int number, const std::vector<Record>& ru
       const Record* run = first_on(preset.second, printed.at("problem"));
       if (&preset == presets.data()) row.push_back(run == nullptr ? "-" : point_text(run->x));
       if (run == nullptr) {
-        append(row, {"-", "-", name_of(Verdict::kNotComparable), "not run"});
+        append(row, {"-", "-"});
+        table.judge(preset.first, {Verdict::kNotComparable, "not run"});
         continue;
       }
       const Judgement judgement = judge_penalty_row(x, parse_number("f", printed.at("f")), *run);
-      append(row, {cell(run->f, 5), std::to_string(run->iterations), name_of(judgement.verdict),
-                   judgement.reason});
+      append(row, {cell(run->f, 5), std::to_string(run->iterations)});
+      table.judge(preset.first, judgement);
     }
     add_misprint(table, printed);
   }
@@ -105,7 +110,7 @@ Table group1_table(Table table, const std::vector<Record>& runs) {
     append(row, run == nullptr ? Row(3, "-")
                                : Row{cell(run->f, 6), cell(run->violation, 2),
                                      std::to_string(run->iterations)});
-    append(row, {name_of(Verdict::kNotComparable), kUnpublished});
+    table.judge("-", {Verdict::kNotComparable, kUnpublished});
   }
   table.notes = {
       "Our rows are on our own screened draws, so only the two methods on one draw can be "
@@ -157,7 +162,7 @@ Table group2_table(Table table, int number, const std::vector<Record>& runs) {
       const Record* run = first_on(preset.second, fmt::format("group2:{}:{}", number - 1, draw));
       append(row,
              run == nullptr ? Row(2, "-") : Row{cell(run->f), std::to_string(run->iterations)});
-      append(row, {name_of(Verdict::kNotComparable), kUnpublished});
+      table.judge(preset.first, {Verdict::kNotComparable, kUnpublished});
     }
     add_misprint(table, printed);
   }
@@ -166,8 +171,8 @@ Table group2_table(Table table, int number, const std::vector<Record>& runs) {
   for (const auto& preset : presets) {
     const Sample ours = sample_of(preset.second);
     const Judgement judgement = judge_distribution(printed_sample.f, ours.f);
-    append(medians, {cell(quantile(ours.f, 0.5)), cell(quantile(ours.iterations, 0.5)),
-                     name_of(judgement.verdict), judgement.reason});
+    append(medians, {cell(quantile(ours.f, 0.5)), cell(quantile(ours.iterations, 0.5))});
+    table.judge(preset.first, judgement);
   }
   return table;
 }
@@ -227,8 +232,8 @@ Table group2_summary(const std::vector<Record>& runs) {
   for (const auto& preset : by_preset(runs, "group2:", table.name)) {
     const Sample ours = sample_of(preset.second);
     const Judgement judgement = judge_distribution(printed.f, ours.f);
-    append(table.rows.emplace_back(summary_row(preset.first, ours)),
-           {name_of(judgement.verdict), judgement.reason});
+    table.rows.push_back(summary_row(preset.first, ours));
+    table.judge("-", judgement);
   }
   return table;
 }

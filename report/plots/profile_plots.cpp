@@ -1,8 +1,12 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <numbers>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "nso/math.h"
 #include "nso/names.h"

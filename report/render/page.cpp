@@ -1,6 +1,12 @@
 #include "nso/report/page.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "embedded_page.h"
 #include "nso/names.h"

@@ -1,9 +1,13 @@
 #include "nso/report/table.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "nso/names.h"
 #include "nso/results/escape.h"
@@ -144,6 +148,11 @@ std::string as_html(const Table& table) {
 }
 
 }  // namespace
+
+void Table::judge(std::size_t row, const std::string& preset, const Judgement& judgement) {
+  rows[row].insert(rows[row].end(), {name_of(judgement.verdict), judgement.reason});
+  verdicts.push_back({preset, judgement.verdict});
+}
 
 TableFormat parse_table_format(const std::string& name) {
   return static_cast<TableFormat>(match_name("format", name, {"text", "markdown", "latex", "csv"}));

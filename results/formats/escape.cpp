@@ -1,13 +1,17 @@
 #include "nso/results/escape.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
+#include <cstddef>
 #include <initializer_list>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <utility>
 
-#include "nso/results/files.h"
 #include "nso/numbers.h"
+#include "nso/results/files.h"
 
 namespace nso {
 namespace {

@@ -1,5 +1,14 @@
 #include "json_reading.h"
 
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
 #include "nso/results/files.h"
 
 namespace nso {
@@ -37,14 +46,13 @@ std::string json_cause(const std::exception& error) {
 }
 
 Json parse_json(std::string_view text) {
-  if (too_deep(text)) throw std::invalid_argument("not JSON: nested more than 64 deep");
+  if (too_deep(text)) throw NotJson("nested more than 64 deep");
   // The library takes a NUL byte for the end of its input.
-  if (text.find('\0') != std::string_view::npos)
-    throw std::invalid_argument("not JSON: a NUL byte");
+  if (text.find('\0') != std::string_view::npos) throw NotJson("a NUL byte");
   try {
     return Json::parse(text);
   } catch (const Json::exception& error) {
-    throw std::invalid_argument("not JSON: " + json_cause(error));
+    throw NotJson(json_cause(error));
   }
 }
 

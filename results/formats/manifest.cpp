@@ -1,8 +1,18 @@
 #include "nso/results/manifest.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
 #include <fstream>
+#include <map>
+#include <stdexcept>
+#include <string>
+#include <system_error>
+#include <utility>
+#include <vector>
 
 #include "json_reading.h"
 #include "nso/names.h"
@@ -54,7 +64,26 @@ Manifest parse_manifest(const Json& json) {
     external.source.directory = text_field(entry, "directory");
     manifest.externals.push_back(external);
   }
+  if (json.contains("revisions")) {
+    for (const auto& entry : settings_field(json, "revisions"))
+      manifest.revisions[entry.first] = count_field(json["revisions"], entry.first.c_str());
+  }
+  if (json.contains("nlopt_version")) manifest.nlopt_version = text_field(json, "nlopt_version");
   return manifest;
+}
+
+// "vmb 1 -> 2", for each method whose revision differs.
+std::vector<std::string> revised_methods(const Manifest& one, const Manifest& other) {
+  std::map<std::string, std::pair<std::int64_t, std::int64_t>> both;
+  for (const auto& [name, revision] : one.revisions) both[name] = {revision, 1};
+  for (const auto& [name, revision] : other.revisions)
+    both.try_emplace(name, 1, 1).first->second.second = revision;
+  std::vector<std::string> changes;
+  for (const auto& [name, pair] : both) {
+    if (pair.first != pair.second)
+      changes.push_back(fmt::format("{} {} -> {}", name, pair.first, pair.second));
+  }
+  return changes;
 }
 
 }  // namespace
@@ -68,9 +97,18 @@ void Manifest::absorb(const Manifest& other, const std::string& folder) {
   };
   if (build.version != other.build.version || build.commit != other.build.commit ||
       build.source_digest != other.build.source_digest) {
-    throw refuse(fmt::format("the program has changed, from nsobench {} to {}", build_label(build),
-                             build_label(other.build)));
+    const std::vector<std::string> revised = revised_methods(*this, other);
+    throw refuse(fmt::format(
+        "the program has changed, from nsobench {} to {}{}", build_label(build),
+        build_label(other.build),
+        revised.empty() ? ""
+                        : ", and has another revision of these methods: " + join(revised, ", ")));
   }
+  if (nlopt_version != other.nlopt_version && !nlopt_version.empty() &&
+      !other.nlopt_version.empty())
+    throw refuse(
+        fmt::format("NLopt has changed, from {} to {}", nlopt_version, other.nlopt_version));
+  if (nlopt_version.empty()) nlopt_version = other.nlopt_version;
   for (const External& theirs : other.externals) {
     const auto ours = std::find_if(externals.begin(), externals.end(), [&](const External& e) {
       return e.role == theirs.role && e.name == theirs.name &&
@@ -139,6 +177,8 @@ void write_manifest(const Path& folder, const Manifest& manifest) {
   }
   std::vector<std::string> earlier = manifest.specs;
   if (!earlier.empty()) earlier.pop_back();
+  JsonObject revisions;
+  for (const auto& [name, revision] : manifest.revisions) revisions.integer(name, revision);
   const std::string json = JsonObject()
                                .integer("format_version", kFormatVersion)
                                .text("version", manifest.build.version)
@@ -147,6 +187,8 @@ void write_manifest(const Path& folder, const Manifest& manifest) {
                                .text("compiler", manifest.build.compiler)
                                .text("flags", manifest.build.flags)
                                .text("processor", manifest.processor)
+                               .raw("revisions", revisions.str())
+                               .text("nlopt_version", manifest.nlopt_version)
                                .raw("spec", manifest.specs.empty() ? "null" : manifest.specs.back())
                                .raw("earlier_specs", "[" + join(earlier, ",") + "]")
                                .raw("commands", "[" + join(commands, ",") + "]")

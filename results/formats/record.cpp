@@ -1,7 +1,16 @@
 #include "nso/results/record.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <map>
 #include <set>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "json_reading.h"
 #include "nso/names.h"
@@ -65,7 +74,9 @@ std::string to_json(const Record& record) {
   JsonObject json;
   json.text("id", record.id).text("problem", record.problem);
   if (!record.problem_source.built_in()) json.raw("problem_source", record.problem_source.json());
+  if (record.n > 0) json.integer("n", record.n);
   json.text("solver", record.solver);
+  if (record.revision > 0) json.integer("revision", record.revision);
   if (!record.solver_source.built_in()) json.raw("solver_source", record.solver_source.json());
   json.settings("options", record.options)
       .number("eta", record.eta)
@@ -99,7 +110,9 @@ Record parse_record(std::string_view line) {
   record.id = text_field(json, "id");
   record.problem = text_field(json, "problem");
   record.problem_source = source_field(json, "problem_source");
+  if (json.contains("n")) record.n = count_field(json, "n");
   record.solver = text_field(json, "solver");
+  if (json.contains("revision")) record.revision = count_field(json, "revision");
   record.solver_source = source_field(json, "solver_source");
   record.options = settings_field(json, "options");
   record.eta = size_field(json, "eta");

@@ -2,6 +2,8 @@
 
 // For the harness's own sources: no public header includes the JSON library.
 
+#include <cstdint>
+#include <exception>
 #include <nlohmann/json.hpp>
 #include <string>
 #include <string_view>

@@ -1,5 +1,15 @@
 #include "nso/results/unicode.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
 namespace nso {
 namespace {
 

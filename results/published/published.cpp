@@ -1,6 +1,12 @@
 #include "nso/results/published.h"
-#include "nso/results/csv.h"
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "embedded_published.h"
+#include "nso/results/csv.h"
 
 namespace nso {
 

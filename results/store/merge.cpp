@@ -1,7 +1,9 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
-#include <memory>
+#include <stdexcept>
+#include <string>
+#include <vector>
 
 #include "nso/names.h"
 #include "nso/results/store.h"
@@ -23,9 +25,9 @@ bool replaces(const Holder& held, const Holder& next) {
   const Record first = held.reader->record(*held.entry);
   const std::vector<std::string> fields = differing_fields(first, next.reader->record(*next.entry));
   if (fields.empty()) return false;
-  throw std::invalid_argument(fmt::format("run {} ({}) differs between {} and {} in: {}", first.id,
-                                          describe(first), held.folder->string(),
-                                          next.folder->string(), join(fields, ", ")));
+  throw std::invalid_argument(fmt::format(
+      "run {} ({}) is not reproducible: at one revision, it differs between {} and {} in: {}",
+      first.id, describe(first), held.folder->string(), next.folder->string(), join(fields, ", ")));
 }
 
 }  // namespace

@@ -1,11 +1,19 @@
 #include "nso/results/store.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
+#include <chrono>
+#include <cstddef>
+#include <filesystem>
 #include <fstream>
+#include <functional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
 #include <system_error>
 
 #include "nso/names.h"
@@ -85,8 +93,7 @@ RecordReader::RecordReader(const Path& folder, const Warn& warn,
     } catch (const std::invalid_argument& error) {
       if (damage.empty())
         damage = fmt::format("{}:{}: damaged record: {}", path_.string(), number, error.what());
-      if (!std::string_view(error.what()).starts_with("not JSON"))
-        throw std::invalid_argument(damage);
+      if (dynamic_cast<const NotJson*>(&error) == nullptr) throw std::invalid_argument(damage);
       continue;
     }
     entries_.push_back({record.id, record.status, offset, line.size()});

@@ -1,10 +1,15 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/program_options/errors.hpp>
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
+#include <cstddef>
+#include <cstdint>
 #include <iostream>
 #include <sstream>
+#include <stdexcept>
+#include <string>
+#include <vector>
 
 #include "command.h"
 #include "nso/names.h"

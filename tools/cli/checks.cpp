@@ -1,9 +1,18 @@
 // The commands that can exit with status 1 over a results folder: check and replay.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <filesystem>
 #include <iostream>
+#include <map>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "nso/bench/gate.h"
 #include "nso/bench/replay.h"
@@ -33,8 +42,9 @@ GateOptions gate_options(const Arguments& arguments) {
   };
   GateOptions options{tolerance("iterations"), tolerance("evaluations"), tolerance("error"), {}};
   for (const std::string& change : arguments.all("allow")) {
-    options.allowed.insert(std::array{Change::kBetter, Change::kNew, Change::kMissing}.at(
-        match_name("--allow", change, {"better", "new", "missing"})));
+    options.allowed.insert(
+        std::array{Change::kBetter, Change::kNew, Change::kMissing, Change::kRevised}.at(
+            match_name("--allow", change, {"better", "new", "missing", "revised"})));
   }
   return options;
 }
@@ -96,9 +106,20 @@ Exit replay_folder(const Arguments& arguments) {
       replay(folder, {jobs_of(arguments), limits.timeout}, only == nullptr, only, watch);
   for (const std::string& mismatch : summary.mismatches)
     std::cout << "differs " << mismatch << "\n";
+  std::size_t revised = 0;
+  for (const auto& [change, count] : summary.revised) {
+    std::cout << fmt::format("revised {}: {} runs; commit {} (nsobench {}) replays them\n", change,
+                             count, printable(folder.manifest().build.commit),
+                             printable(folder.manifest().build.version));
+    revised += count;
+  }
   std::cout << fmt::format(
-      "{}: {} runs match, {} differ{}\n", summary.mismatches.empty() ? "passed" : "FAILED",
+      "{}: {} runs match, {} differ{}{}\n",
+      !summary.mismatches.empty() ? "FAILED"
+      : summary.matched > 0       ? "passed"
+                                  : "nothing was confirmed",
       summary.matched, summary.mismatches.size(),
+      revised > 0 ? fmt::format(", {} are of another revision", revised) : "",
       summary.skipped > 0 ? fmt::format(", {} timed out and cannot be replayed", summary.skipped)
                           : "");
   return summary.mismatches.empty() ? kDone : kCheckFailed;
@@ -118,7 +139,7 @@ Command check_command() {
            {"iterations", "N|P%", "tolerance on iterations (0)"},
            {"evaluations", "N|P%", "tolerance on evaluations (0)"},
            {"error", "E|P%", "tolerance on the error (0)"},
-           {"allow", "CHANGE", "better, new or missing runs do not fail", true},
+           {"allow", "CHANGE", "better, new, missing or revised runs do not fail", true},
            {"junit", "FILE", "write JUnit XML"},
            {"markdown", "FILE", "write Markdown"}},
           {"results --baseline baseline.json --update",

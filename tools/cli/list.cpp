@@ -1,6 +1,8 @@
-#include <fmt/core.h>
-
+#include <algorithm>
+#include <cstdint>
 #include <iostream>
+#include <string>
+#include <vector>
 
 #include "command.h"
 #include "nso/bench/plan.h"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "nso/report/dataset.h"
 
 namespace nso::cli {

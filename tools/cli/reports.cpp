@@ -1,9 +1,19 @@
 // The commands that read results: report, table and export.
 
-#include <fmt/core.h>
-
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
 #include <fstream>
 #include <iostream>
+#include <map>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <utility>
+#include <vector>
 
 #include "command.h"
 #include "nso/bench/plan.h"

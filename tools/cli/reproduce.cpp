@@ -1,15 +1,18 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <cstddef>
 #include <iostream>
+#include <string>
+#include <vector>
 
 #include "nso/bench/sweep.h"
 #include "nso/names.h"
 #include "nso/report/papers.h"
 #include "nso/report/report.h"
-#include "reading.h"
-#include "spec_flags.h"
 #include "papers/experiments.h"
 #include "papers/figures.h"
+#include "reading.h"
+#include "spec_flags.h"
 
 namespace nso::cli {
 namespace {
@@ -21,26 +24,16 @@ Section penalty_section(const std::vector<Record>& runs) {
   }
   section.figures = {surface_figure('a', "f1-case2"), surface_figure('b', "f2-case2"),
                      surface_figure('c', "group1:2:1")};
-  const std::string verdict = name_of(Verdict::kNotComparable);
-  const std::string redrawn =
-      "redrawn from the printed formulas; the figure gives no values to compare";
-  section.tables.push_back({"penalty-figure-1",
-                            "Figure 1 of Yang, Pang, Ma and Shen (2014)",
-                            {"panel", "verdict", "reason"},
-                            {{"(a)", verdict, redrawn},
-                             {"(b)", verdict, redrawn},
-                             {"(c)", verdict, "drawn for our draw; theirs was not published"}}});
+  Table& panels = section.tables.emplace_back(Table{"penalty-figure-1",
+                                                    "Figure 1 of Yang, Pang, Ma and Shen (2014)",
+                                                    {"panel", "verdict", "reason"},
+                                                    {{"(a)"}, {"(b)"}, {"(c)"}}});
+  for (const std::size_t row : {0, 1})
+    panels.judge(row, "-",
+                 {Verdict::kNotComparable,
+                  "redrawn from the printed formulas; the figure gives no values to compare"});
+  panels.judge("-", {Verdict::kNotComparable, "drawn for our draw; theirs was not published"});
   return section;
-}
-
-std::string tally(const Table& summary, const std::string& preset) {
-  std::vector<std::string> parts;
-  for (std::size_t column = 2; column < summary.header.size(); ++column) {
-    int total = 0;
-    for (const auto& row : summary.rows) total += row[1] == preset ? std::stoi(row[column]) : 0;
-    parts.push_back(fmt::format("{} {}", total, summary.header[column]));
-  }
-  return join(parts, ", ");
 }
 
 Page verdict_page(const Path& folder, const std::string& command) {
@@ -65,11 +58,12 @@ Page verdict_page(const Path& folder, const std::string& command) {
     tables.insert(tables.end(), section.tables.begin(), section.tables.end());
   const Table summary = verdict_summary(tables);
   page.sections.push_back({"Verdicts", {}, {summary}});
-  page.answer = {"Published rows against the methods as printed (preset paper): " +
-                     tally(summary, "paper") + ".",
-                 "Against the repaired methods (preset robust): " + tally(summary, "robust") + ".",
-                 "Claims, distributions and other rows: " + tally(summary, "-") +
-                     ". Each table states its rule."};
+  page.answer = {
+      "Published rows against the methods as printed (preset paper): " +
+          verdict_tally(tables, "paper") + ".",
+      "Against the repaired methods (preset robust): " + verdict_tally(tables, "robust") + ".",
+      "Claims, distributions and other rows: " + verdict_tally(tables, "-") +
+          ". Each table states its rule."};
   add_runs_and_provenance(page, data, command, 1e-4);
   return page;
 }
@@ -77,12 +71,12 @@ Page verdict_page(const Path& folder, const std::string& command) {
 Exit reproduce(const Arguments& arguments) {
   const Path out = arguments.text("out", "reproduction");
   const SweepOptions options{.out = out / "runs",
-                       .jobs = jobs_of(arguments),
-                       .fresh = arguments.has("fresh"),
-                       .progress = true,
-                       .command = arguments.line};
+                             .jobs = jobs_of(arguments),
+                             .fresh = arguments.has("fresh"),
+                             .progress = true,
+                             .command = arguments.line};
   run_experiments(options);
-const Page page = verdict_page(options.out, arguments.line);
+  const Page page = verdict_page(options.out, arguments.line);
   const Published published = publish(page, out, say);
   for (const Section& section : page.sections) {
     for (const Table& table : section.tables) {

@@ -1,8 +1,17 @@
 // The commands that work on one problem: solve, serve and check-oracle.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
 #include <iostream>
+#include <iterator>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "command.h"
 #include "nso/bench/check_oracle.h"
@@ -88,7 +97,7 @@ Exit solve(const Arguments& arguments) {
            {1, spec.timeout, spec.memory_limit_mb});
   const Record record = parse_record(line);
   // Only now is the size of an outside problem known.
-  if (record.status == Status::kUnsupported && record.message.starts_with("x0 has"))
+  if (!run.x0.empty() && record.n > 0 && record.n != std::ssize(run.x0))
     throw std::invalid_argument(record.message);
   std::cout << (arguments.has("json") ? line + "\n" : summary_text(record));
   return kDone;

@@ -1,8 +1,13 @@
 // The commands that fill a results folder: run, submit and merge.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <cstddef>
+#include <filesystem>
 #include <iostream>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "nso/bench/external.h"
 #include "nso/bench/slurm.h"

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <new>
+#include <vector>
 
 #include "nso/kernels.h"
 #include "nso/span.h"

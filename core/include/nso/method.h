@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <string_view>
@@ -15,6 +16,8 @@ namespace nso {
 struct Solver {
   Settings settings;
   std::function<Result(const Task&)> solve;
+  std::int64_t revision = 1;  // raised in any release that changes the results
+  bool counts_iterations = true;
 };
 
 // A method as seen by code that knows it only by name.

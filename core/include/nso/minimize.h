@@ -4,7 +4,10 @@
 // the caller's own flags, so no Eigen object ever crosses into the compiled library.
 
 #include <Eigen/Core>
+#include <cmath>
+#include <cstddef>
 #include <functional>
+#include <initializer_list>
 #include <type_traits>
 #include <vector>
 

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <cstddef>
 #include <string>
 #include <string_view>
 #include <vector>
+
 #include "nso/numbers.h"
 #include "nso/text.h"
 

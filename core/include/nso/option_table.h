@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <utility>
@@ -52,16 +53,18 @@ class OptionTable {
 
   // The table must outlive the method.
   Method method(std::string name, std::string description,
-                std::function<Result(const Task&, const Options&)> solve) const {
+                std::function<Result(const Task&, const Options&)> solve,
+                std::int64_t revision = 1) const {
     Method method{std::move(name), std::move(description), {}, {}};
     if constexpr (kHasPresets) method.options.push_back(preset_info());
     for (const Row& row : rows_) method.options.push_back(row.info);
-    method.configure = [this, solve, kind = method.name + " option",
+    method.configure = [this, solve, revision, kind = method.name + " option",
                         names = method.option_names()](const Settings& given) {
       Settings settings;
       for (const auto& [key, value] : given) settings[names[match_name(kind, key, names)]] = value;
       const Options options = resolve(settings);
-      return Solver{settings, [solve, options](const Task& task) { return solve(task, options); }};
+      return Solver{settings, [solve, options](const Task& task) { return solve(task, options); },
+                    revision};
     };
     return method;
   }

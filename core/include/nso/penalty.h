@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+
 #include "nso/method.h"
 
 namespace nso {

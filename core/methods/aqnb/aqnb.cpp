@@ -1,5 +1,10 @@
 #include "nso/aqnb.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
 #include "bundle/bundle.h"
 #include "linalg/inverse_bfgs.h"
 #include "nso/option_table.h"

@@ -1,5 +1,7 @@
 #include "nso/bfgs.h"
 
+#include <utility>
+
 #include "linalg/inverse_bfgs.h"
 #include "nso/option_table.h"
 #include "run/sampled_certificate.h"

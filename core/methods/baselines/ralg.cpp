@@ -1,5 +1,9 @@
 #include "nso/ralg.h"
 
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
 #include "nso/option_table.h"
 #include "run/sampled_certificate.h"
 

@@ -1,5 +1,8 @@
 #include "nso/subgradient.h"
 
+#include <cstdint>
+#include <utility>
+
 #include "nso/math.h"
 #include "nso/option_table.h"
 #include "run/sampled_certificate.h"

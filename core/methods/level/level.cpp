@@ -1,5 +1,10 @@
 #include "nso/level.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+
 #include "methods/ncvx/two_sided.h"
 
 namespace nso {

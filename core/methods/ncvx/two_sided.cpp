@@ -1,5 +1,10 @@
 #include "methods/ncvx/two_sided.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
 namespace nso {
 namespace {
 

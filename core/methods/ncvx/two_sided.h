@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstddef>
+#include <vector>
+
 #include "bundle/bundle.h"
 #include "nso/ncvx.h"
 #include "nso/option_table.h"

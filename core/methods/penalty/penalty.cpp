@@ -1,5 +1,10 @@
 #include "nso/penalty.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
 #include "bundle/bundle.h"
 #include "nso/option_table.h"
 

@@ -1,5 +1,8 @@
 #include "methods/vmb/metric.h"
 
+#include <cstddef>
+#include <memory>
+
 namespace nso {
 namespace {
 

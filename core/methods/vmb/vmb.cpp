@@ -1,7 +1,7 @@
 #include "nso/vmb.h"
 
-#include "nso/option_table.h"
 #include "methods/vmb/vmb_method.h"
+#include "nso/option_table.h"
 
 namespace nso {
 namespace {

@@ -1,6 +1,10 @@
 // Simple bounds in vmb's model. The dense form gives the QP a row for each bound that the step
 // would cross. The limited form has no room for that, and freezes variables at their bounds.
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
 #include "methods/vmb/vmb_model.h"
 
 namespace nso {

@@ -1,5 +1,9 @@
 #include "methods/vmb/vmb_glide.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
 #include "nso/math.h"
 
 namespace nso {

@@ -1,5 +1,9 @@
 #include "methods/vmb/vmb_method.h"
 
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
 #include "nso/names.h"
 
 namespace nso {

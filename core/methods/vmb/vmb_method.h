@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+
 #include "methods/vmb/vmb_glide.h"
 #include "methods/vmb/vmb_model.h"
 

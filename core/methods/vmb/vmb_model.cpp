@@ -1,5 +1,9 @@
 #include "methods/vmb/vmb_model.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
 #include "nso/math.h"
 
 namespace nso {

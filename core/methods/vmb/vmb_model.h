@@ -1,9 +1,14 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
 #include "bundle/bundle.h"
 #include "methods/vmb/metric.h"
-#include "nso/vmb.h"
 #include "methods/vmb/vmb_tuning.h"
+#include "nso/vmb.h"
 
 namespace nso {
 

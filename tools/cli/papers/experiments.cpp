@@ -1,7 +1,12 @@
 #include "papers/experiments.h"
+
+#include <array>
+#include <utility>
+#include <vector>
+
+#include "command.h"
 #include "nso/bench/sweep.h"
 #include "nso/linalg.h"
-#include "command.h"
 
 namespace nso::cli {
 namespace {
@@ -18,7 +23,7 @@ constexpr std::array kExperiments{
 }  // namespace
 
 void run_experiments(SweepOptions options) {
-for (const char* experiment : kExperiments) {
+  for (const char* experiment : kExperiments) {
     run_sweep(Plan(parse_spec(experiment, "reproduce")), options, say);
     options.fresh = false;
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "nso/bench/sweep.h"
 #include "nso/report/papers.h"
 

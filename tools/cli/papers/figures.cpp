@@ -1,4 +1,11 @@
 #include "papers/figures.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
 #include "nso/problems/problem.h"
 
 namespace nso::cli {

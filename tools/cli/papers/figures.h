@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "nso/report/figure.h"
 #include "nso/report/papers.h"
 

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <functional>
 #include <stdexcept>
+#include <string>
 
 #include "nso/bench/plan.h"
 

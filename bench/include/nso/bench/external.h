@@ -1,6 +1,9 @@
 #pragma once
 
+#include <cstdint>
 #include <iosfwd>
+#include <string>
+#include <vector>
 
 #include "nso/bench/execute.h"
 #include "nso/results/manifest.h"

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <set>
 #include <string>
 #include <vector>
@@ -8,7 +9,8 @@
 
 namespace nso {
 
-enum class Change : std::uint8_t { kSame, kWorse, kBetter, kNew, kMissing };
+// kRevised: the result differs, and so does the revision of the method.
+enum class Change : std::uint8_t { kSame, kWorse, kBetter, kNew, kMissing, kRevised };
 
 // A count may differ from the baseline's by `relative` times it plus `absolute`.
 struct Tolerance {

@@ -1,13 +1,15 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <vector>
 
+#include "nso/bench/solvers.h"
 #include "nso/bench/spec.h"
 #include "nso/method.h"
 #include "nso/problems/variation.h"
-#include "nso/bench/solvers.h"
 
 namespace nso {
 

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstddef>
 #include <functional>
+#include <stdexcept>
 #include <string_view>
 
 #include "nso/bench/execute.h"

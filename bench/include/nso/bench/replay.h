@@ -1,5 +1,10 @@
 #pragma once
 
+#include <cstddef>
+#include <map>
+#include <string>
+#include <vector>
+
 #include "nso/bench/pool.h"
 #include "nso/results/store.h"
 
@@ -15,6 +20,8 @@ struct ReplaySummary {
   std::size_t matched = 0;
   std::size_t skipped = 0;  // ended by the clock, which no replay can repeat
   std::vector<std::string> mismatches;
+  // Runs that differ because their method does, counted by "vmb, revision 1 -> 2".
+  std::map<std::string, std::size_t> revised = {};
 };
 
 // `only` limits the replay to one entry, and `watch` then sees its iterations, in a worker.

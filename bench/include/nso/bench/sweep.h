@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstddef>
 #include <map>
+#include <string>
 
 #include "nso/bench/pool.h"
 #include "nso/results/store.h"

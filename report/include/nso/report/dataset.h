@@ -1,8 +1,11 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "nso/results/store.h"
@@ -17,6 +20,7 @@ struct Competitor {
   std::string label;
   bool is_default = false;
   bool from_csv = false;
+  std::int64_t revision = 1;
 };
 
 // A noise level and model. Runs under different conditions are never pooled.

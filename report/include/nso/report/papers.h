@@ -4,21 +4,13 @@
 #include <vector>
 
 #include "nso/report/table.h"
+#include "nso/report/verdict.h"
 #include "nso/results/record.h"
 
 // The tables of the four papers, with published figures beside ours and a verdict on each row.
 // Each table's notes state its rule. They throw std::invalid_argument if the runs lack what the
 // table needs.
 namespace nso {
-
-enum class Verdict : std::uint8_t { kReproduced, kBetter, kWorse, kNotComparable };
-
-const char* name_of(Verdict verdict);
-
-struct Judgement {
-  Verdict verdict;
-  std::string reason;
-};
 
 Judgement judge_ncvx_row(double published_evaluations, double published_error, double evaluations,
                          double error);
@@ -41,6 +33,9 @@ struct RateSeries {
 };
 
 Table aqnb_rate_table(const std::vector<RateSeries>& series);
+
+// "2 reproduced, 0 better, ...", over the rows of all these tables.
+std::string verdict_tally(const std::vector<Table>& tables, const std::string& preset);
 
 // How many rows of each table got each verdict, for each preset.
 Table verdict_summary(const std::vector<Table>& tables);

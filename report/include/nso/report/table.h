@@ -1,9 +1,11 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <string>
 #include <vector>
 
+#include "nso/report/verdict.h"
 #include "nso/results/files.h"
 
 namespace nso {
@@ -15,6 +17,13 @@ struct Table {
   std::vector<std::string> header;
   std::vector<std::vector<std::string>> rows = {};
   std::vector<std::string> notes = {};
+  std::vector<RowVerdict> verdicts = {};
+
+  // Adds the verdict and its reason to a row, and keeps the verdict for counting.
+  void judge(std::size_t row, const std::string& preset, const Judgement& judgement);
+  void judge(const std::string& preset, const Judgement& judgement) {
+    judge(rows.size() - 1, preset, judgement);
+  }
 };
 
 enum class TableFormat : std::uint8_t { kText, kMarkdown, kLatex, kCsv, kHtml };

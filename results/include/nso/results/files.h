@@ -5,8 +5,9 @@
 #include <string>
 #include <string_view>
 #include <utility>
-#include "nso/results/unicode.h"
+
 #include "nso/results/escape.h"
+#include "nso/results/unicode.h"
 
 // Throughout the harness, std::invalid_argument is bad input (exit status 2) and any other
 // exception is a fault of the environment (exit status 3).

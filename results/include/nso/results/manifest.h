@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -34,6 +36,8 @@ struct Manifest {
   std::vector<std::string> specs;     // resolved, as JSON; the last is the current one
   std::vector<std::string> commands;  // that filled the folder
   std::vector<External> externals;
+  std::map<std::string, std::int64_t> revisions = {};  // of the built-in solvers; 1 if not listed
+  std::string nlopt_version = {};
 
   // Adds what `other` says. Throws std::invalid_argument if its records must not mix with ours.
   void absorb(const Manifest& other, const std::string& folder);

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -59,7 +61,15 @@ struct Record {
   std::vector<Improvement> history;  // feasible points only
   std::string trace_hash;
   double seconds = 0;
+
+  std::int64_t n = 0;         // the problem's size; 0 if it is not known
+  std::int64_t revision = 0;  // of a built-in method; 0 if none is stated
 };
+
+// A record that states no revision is of the first.
+inline std::int64_t revision_of(const Record& record) {
+  return std::max<std::int64_t>(record.revision, 1);
+}
 
 inline constexpr double kFeasible = 1e-6;
 
@@ -68,6 +78,12 @@ bool solved(const Record& record, double tolerance);
 
 // The run did not end by its own rules, so another attempt may end otherwise.
 bool interrupted(Status status);
+
+// Text that is not JSON at all, as a write that was cut short leaves it.
+class NotJson : public std::invalid_argument {
+ public:
+  explicit NotJson(const std::string& cause) : std::invalid_argument("not JSON: " + cause) {}
+};
 
 std::string to_json(const Record& record);
 Record parse_record(std::string_view line);  // throws std::invalid_argument
