@@ -5,7 +5,15 @@
 
 #include <cstdlib>
 #include <filesystem>
+#include <stdexcept>
 #include <string>
+
+// For tests on material that is not part of the project. CI has it, and so fails without it.
+#define NSO_SKIP_WITHOUT(what)                                                               \
+  do {                                                                                       \
+    if (std::getenv("NSOBENCH_REQUIRE_ALL") != nullptr) FAIL() << (what) << " is not there"; \
+    GTEST_SKIP() << (what) << " is not there";                                               \
+  } while (false)
 
 namespace nso::test {
 

@@ -1,7 +1,10 @@
 #include <gtest/gtest.h>
 
+#include <cstddef>
 #include <cstdlib>
+#include <new>
 
+#include "nso/linalg.h"
 #include "nso/method.h"
 #include "nso/problems/problem.h"
 
@@ -16,6 +19,18 @@ std::size_t allocations = 0;  // NOLINT(*-non-const-global-variables)
   void* memory = std::malloc(size);
   if (memory == nullptr) throw std::bad_alloc();
   return memory;
+}
+
+[[gnu::noinline]] void* operator new(std::size_t size, std::align_val_t alignment) {
+  ++allocations;
+  void* memory = nullptr;
+  if (::posix_memalign(&memory, static_cast<std::size_t>(alignment), size) != 0)
+    throw std::bad_alloc();
+  return memory;
+}
+
+[[gnu::noinline]] void operator delete(void* memory, std::align_val_t /*alignment*/) noexcept {
+  std::free(memory);
 }
 
 [[gnu::noinline]] void operator delete(void* memory) noexcept {
@@ -35,6 +50,13 @@ struct Plain : Oracle {
     return problem.evaluate(x, accuracy, g, gc);
   }
 };
+
+TEST(Allocation, MatricesAreCounted) {
+  const std::size_t before = allocations;
+  Columns matrix(8, 8);
+  EXPECT_EQ(allocations, before + 1);
+  EXPECT_EQ(norm(matrix[7]), 0);
+}
 
 TEST(Allocation, ASteadyIterationAllocatesNothing) {
   for (const char* name : {"vmb", "ncvx", "level", "penalty", "aqnb"}) {

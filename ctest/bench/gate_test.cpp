@@ -1,5 +1,9 @@
-#include "nso/bench/gate.h"
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
 
+#include "nso/bench/gate.h"
 #include "nso/bench/protocol.h"
 #include "nso/results/baseline.h"
 #include "solving.h"

@@ -1,4 +1,7 @@
+#include <cmath>
+#include <cstddef>
 #include <set>
+#include <string>
 
 #include "solving.h"
 #include "support.h"

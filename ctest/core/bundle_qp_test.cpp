@@ -1,7 +1,13 @@
-#include "nso/bundle_qp.h"
-
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "nso/bundle_qp.h"
 #include "nso/problems/random.h"
 
 namespace nso::test {

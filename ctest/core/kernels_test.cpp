@@ -1,5 +1,9 @@
 #include <gtest/gtest.h>
 
+#include <cstddef>
+#include <string>
+#include <vector>
+
 #include "nso/math.h"
 #include "nso/problems/random.h"
 #include "solving.h"

@@ -1,5 +1,6 @@
-#include "nso/minimize.h"
+#include <algorithm>
 
+#include "nso/minimize.h"
 #include "support.h"
 
 namespace nso::test {

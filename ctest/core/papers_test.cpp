@@ -1,7 +1,12 @@
 // What each published method is held to.
 
-#include "nso/report/papers.h"
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <string>
+#include <tuple>
 
+#include "nso/report/papers.h"
 #include "nso/report/statistics.h"
 #include "solving.h"
 #include "support.h"
@@ -66,11 +71,16 @@ TEST_P(UnderNoise, AllButOneAreAsAccurateAsTheNoiseAllows) {
         run_spec(std::string(R"({"problems": "lv25", "solvers": ")") + solver +
                  R"(", "set": {"eta": )" + eta + R"(}, "seed": )" + std::to_string(seed) + "}");
     EXPECT_GE(count_solved(runs, std::max(1e-4, 10 * std::stod(eta))), 24) << "seed " << seed;
+    int bounds = 0;
     for (const Record& run : runs) {
       EXPECT_NE(run.status, Status::kMaxEvaluations) << run.problem;
+      if (!std::isfinite(run.lower_bound)) continue;
+      ++bounds;
       // Several published optima are rounded to eight digits.
       EXPECT_LE(run.lower_bound, run.f_star + 5e-8 * (1 + std::abs(run.f_star))) << run.problem;
     }
+    // level proves a bound on most of the 16 convex problems, and vmb claims none.
+    EXPECT_TRUE(std::string(solver) == "level" ? bounds >= 8 : bounds == 0) << bounds;
   }
 }
 

@@ -1,5 +1,12 @@
 // Faults that users have met in other solvers. Every registered method takes every test.
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
 #include "solving.h"
 #include "support.h"
 

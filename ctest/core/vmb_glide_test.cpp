@@ -1,3 +1,8 @@
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <iterator>
+
 #include "solving.h"
 #include "support.h"
 

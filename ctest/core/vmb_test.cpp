@@ -1,3 +1,9 @@
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
 #include "nso/problems/random.h"
 #include "solving.h"
 #include "support.h"

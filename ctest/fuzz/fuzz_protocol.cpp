@@ -1,5 +1,8 @@
+#include <cstddef>
 #include <cstdlib>
 #include <sstream>
+#include <stdexcept>
+#include <string>
 
 #include "nso/bench/external.h"
 #include "nso/bench/protocol.h"

@@ -1,4 +1,8 @@
+#include <cstddef>
 #include <cstdlib>
+#include <stdexcept>
+#include <string_view>
+#include <vector>
 
 #include "nso/results/baseline.h"
 

@@ -1,4 +1,8 @@
+#include <algorithm>
+#include <cstddef>
 #include <cstdlib>
+#include <stdexcept>
+#include <string_view>
 
 #include "nso/bench/plan.h"
 

@@ -1,5 +1,10 @@
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <fstream>
 #include <nlohmann/json.hpp>
+#include <string>
+#include <vector>
 
 #include "nso/bench/check_oracle.h"
 #include "nso/problems/random.h"
@@ -28,7 +33,7 @@ std::vector<std::string> small_problems() {
 
 TEST(Problems, MatchTheirAuthorsRoutines) {
   std::ifstream file(NSO_SOURCE_DIR "/../shared/reference/oracle-values.json");
-  if (!file) GTEST_SKIP() << "../shared/reference/oracle-values.json is not there";
+  if (!file) NSO_SKIP_WITHOUT("../shared/reference");
   const nlohmann::json reference = nlohmann::json::parse(file);
   ASSERT_GE(reference.size(), 35);
   for (auto entry = reference.begin(); entry != reference.end(); ++entry) {

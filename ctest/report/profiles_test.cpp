@@ -1,4 +1,9 @@
 #include <cmath>
+#include <cstddef>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <vector>
 
 #include "nso/report/cost_csv.h"
 #include "nso/report/papers.h"

@@ -2,6 +2,10 @@
 
 #include <bit>
 #include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
 
 #include "nso/results/csv.h"
 #include "nso/results/escape.h"

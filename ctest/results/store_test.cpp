@@ -1,9 +1,13 @@
-#include "nso/results/store.h"
-
+#include <cstddef>
+#include <filesystem>
 #include <fstream>
+#include <stdexcept>
+#include <string>
+#include <vector>
 
 #include "nso/results/baseline.h"
 #include "nso/results/escape.h"
+#include "nso/results/store.h"
 #include "support.h"
 
 namespace nso::test {
