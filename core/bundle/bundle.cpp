@@ -12,7 +12,7 @@ namespace nso {
 Bundle::Bundle(Run& run, std::size_t capacity, std::size_t spare)
     : run_(run),
       capacity_(capacity),
-      constrained_(run.task().constrained),
+      constrained_(run.task().has_constraints()),
       slots_(capacity),
       points_(run.task().x0.size(), capacity),
       gradients_(points_.length(), capacity),

@@ -20,4 +20,11 @@ double cos(double x) {
   return Sleef_cinz_cosd1_u10purec(x);
 }
 
+double acos(double x) {
+  return Sleef_cinz_acosd1_u10purec(x);
+}
+double atan(double x) {
+  return Sleef_cinz_atand1_u10purec(x);
+}
+
 }  // namespace nso::math

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <stdexcept>
 #include <string>
 #include <utility>
 
@@ -17,30 +16,6 @@ constexpr int kFirstStreak = 25;
 // f is called unbounded this many times its initial scale below f(x0).
 constexpr double kBottomless = 1e15;
 
-void validate(const Task& task) {
-  const Traits& traits = task.traits;
-  const std::size_t n = task.x0.size();
-  if (n == 0) throw std::invalid_argument("x0 is empty: it must have at least one entry");
-  if (!all_finite(task.x0)) throw std::invalid_argument("x0 has an entry that is not finite");
-  OptionInfo{"noise", OptionKind::kReal, Range::at_least(0)}.check(traits.noise);
-  if (!(traits.lower_bound < kInfinity)) {
-    throw std::invalid_argument("lower_bound must be finite or minus infinity");
-  }
-  for (const Values* bounds : {&traits.lower, &traits.upper}) {
-    if (bounds->empty() || bounds->size() == n) continue;
-    throw std::invalid_argument("a list of bounds has " + std::to_string(bounds->size()) +
-                                " entries, but x0 has " + std::to_string(n));
-  }
-  if (traits.lower.empty() && traits.upper.empty()) return;
-  for (std::size_t i = 0; i < n; ++i) {
-    const double low = traits.lower.empty() ? -kInfinity : traits.lower[i];
-    const double high = traits.upper.empty() ? kInfinity : traits.upper[i];
-    if (low <= high && low < kInfinity && high > -kInfinity) continue;
-    throw std::invalid_argument("the bounds [" + number_text(low) + ", " + number_text(high) +
-                                "] of variable " + std::to_string(i + 1) + " hold no point");
-  }
-}
-
 }  // namespace
 
 Run::Run(const Task& task, const Limits& limits, Abilities abilities, double feasibility_tolerance)
@@ -49,11 +24,11 @@ Run::Run(const Task& task, const Limits& limits, Abilities abilities, double fea
       abilities_(abilities),
       feasibility_tolerance_(feasibility_tolerance),
       streak_needed_(kFirstStreak) {
-  validate(task);
+  task.validate();
   result_.x.assign(task.x0.begin(), task.x0.end());
-  if (task.constrained && !abilities.constraints) {
+  if (task.has_constraints() && !abilities.constraints) {
     finish(Status::kUnsupported, "this method takes no constraints; vmb, penalty and ralg do");
-  } else if (!(task.traits.lower.empty() && task.traits.upper.empty()) && !abilities.bounds) {
+  } else if (task.has_bounds() && !abilities.bounds) {
     finish(Status::kUnsupported, "this method takes no simple bounds; vmb does");
   } else if (task.x0.size() > abilities.largest_n) {
     finish(Status::kUnsupported, "this method stores an n by n matrix and takes n up to " +
@@ -86,10 +61,13 @@ bool Run::call_oracle(Point& point, double accuracy) {
   if (done_) return false;
   ++result_.evaluations;
   fill(point.g, 0);
-  fill(point.gc, 0);
-  const OracleValue value = task_.oracle.evaluate(point.x, accuracy, point.g, point.gc);
-  point.f = value.f;
-  point.c = task_.constrained ? value.c : -kInfinity;
+  point.parts.clear();
+  point.f = task_.oracle.evaluate_parts(point.x, accuracy, point.g, point.parts);
+  if (task_.traits.maximize) {
+    point.f = -point.f;
+    scale(-1, point.g);
+  }
+  point.c = fold_constraints(task_.traits.linear, point.parts, point.x, point.gc);
   // A subgradient whose length overflows is of no more use than a NaN.
   return std::isfinite(point.f) && std::isfinite(dot(point.g, point.g)) && point.c < kInfinity &&
          std::isfinite(dot(point.gc, point.gc));
@@ -153,8 +131,9 @@ void Run::count(Step step, const Point& iterate) {
   ++result_.iterations;
   ++(step == Step::kSerious ? result_.serious_steps : result_.null_steps);
   const Callback& callback = task_.traits.callback;
-  if (callback && !callback({result_.iterations, result_.evaluations, step == Step::kSerious,
-                             iterate.x, iterate.f, iterate.violation(), result_.stationarity})) {
+  if (callback &&
+      !callback({result_.iterations, result_.evaluations, step == Step::kSerious, iterate.x,
+                 user_sign() * iterate.f, iterate.violation(), result_.stationarity})) {
     finish(Status::kStopped, "the callback asked to stop");
   }
   if (result_.iterations >= limits_.max_iterations) {
@@ -172,6 +151,12 @@ void Run::finish(Status status, std::string message) {
   done_ = true;
   result_.status = status;
   result_.message = std::move(message);
+}
+
+Result Run::take_result() {
+  result_.f *= user_sign();
+  result_.lower_bound *= user_sign();
+  return std::move(result_);
 }
 
 void Run::finish_at(const Point& point, Status status, std::string message) {

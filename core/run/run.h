@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <string>
-#include <utility>
 
 #include "nso/linalg.h"
 #include "nso/options.h"
@@ -15,13 +14,17 @@ namespace nso {
 
 struct Point {
   explicit Point(const Task& task)
-      : x(task.x0.begin(), task.x0.end()), g(x.size()), gc(task.constrained ? x.size() : 0) {}
+      : x(task.x0.begin(), task.x0.end()),
+        g(x.size()),
+        gc(task.has_constraints() ? x.size() : 0),
+        parts(task.blank_parts()) {}
 
   double violation() const { return std::max(c, 0.0); }
 
   Values x, g, gc;
   double f = kNan;
-  double c = -kInfinity;
+  double c = -kInfinity;  // all rows and constraints folded into one, whose subgradient is gc
+  Parts parts;
 };
 
 // What a method can handle; a task that needs more is unsupported.
@@ -61,9 +64,10 @@ class Run {
   void finish(Status status, std::string message);
   // Returns this point, not the best one seen.
   void finish_at(const Point& point, Status status, std::string message);
-  Result take_result() { return std::move(result_); }
+  Result take_result();
 
  private:
+  double user_sign() const { return task_.traits.maximize ? -1 : 1; }
   bool call_oracle(Point& point, double accuracy);
   bool improves(const Point& point, double accuracy) const;
   void keep(const Point& point, double accuracy);

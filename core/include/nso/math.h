@@ -8,5 +8,7 @@ double log(double x);
 double pow(double x, double y);
 double sin(double x);
 double cos(double x);
+double acos(double x);
+double atan(double x);
 
 }  // namespace nso::math

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "nso/constraints.h"
 #include "nso/span.h"
 
 namespace nso {
@@ -39,6 +40,9 @@ struct Outcome {
   std::int64_t serious_steps = 0;
   std::int64_t null_steps = 0;
   std::int64_t largest_bundle = 0;
+  Multipliers multipliers = {};  // from `vmb`
+  Values primal =
+      {};  // the oracle's primal vectors, combined with the weights of the last aggregate
 };
 
 // An outcome and its point. nso::Summary, in minimize.h, is the same with an Eigen vector.

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 
+#include "nso/constraints.h"
 #include "nso/span.h"
 
 namespace nso {
@@ -19,6 +21,16 @@ class Oracle {
   // empty. An oracle may return an f that is too low by `accuracy` if its cut stays below the
   // function. NaN or infinity means that f is undefined at x. Exceptions reach the caller.
   virtual OracleValue evaluate(ConstSpan x, double accuracy, Span g, Span gc) = 0;
+
+  // An oracle that knows its constraints one by one, or has a primal vector, overrides these two.
+  // Methods then call evaluate_parts, with zeros sized by the task's Traits; evaluate is left for
+  // solvers that know only one constraint, and must fold everything into it, linear rows too.
+  virtual bool has_parts() const { return false; }
+  virtual double evaluate_parts(ConstSpan x, double accuracy, Span g, Parts& parts) {
+    const OracleValue value = evaluate(x, accuracy, g, parts.jacobian);
+    if (!parts.c.empty()) parts.c[0] = value.c;
+    return value.f;
+  }
 };
 
 struct Progress {
@@ -42,14 +54,31 @@ struct Traits {
   Values lower = {};                // simple bounds: empty, or one entry per variable
   Values upper = {};
   Callback callback = {};
+  LinearRows linear = {};
+  std::size_t inequalities = 0;  // how many nonlinear constraints an oracle with parts has
+  std::size_t equalities = 0;
+  bool maximize = false;  // `convex` then means concave, and results keep the sign of f
+  Values scale = {};      // the typical size of each variable; a hint, never needed
 };
 
 // All that a solver is told. There is no place here for a name or an optimal value.
 struct Task {
   Oracle& oracle;
   ConstSpan x0;
-  bool constrained = false;
+  bool constrained = false;  // whether evaluate() gives c and gc
   Traits traits = {};
+
+  // Room for what evaluate_parts() writes. To an oracle without parts, c is one inequality.
+  Parts blank_parts() const {
+    if (oracle.has_parts()) return {x0.size(), traits.inequalities, traits.equalities};
+    return {x0.size(), constrained ? 1U : 0U, 0};
+  }
+  bool has_constraints() const {
+    return constrained || traits.linear.size() + traits.inequalities + traits.equalities > 0;
+  }
+  bool has_bounds() const { return has_finite_bound(traits.lower, traits.upper); }
+  // Throws std::invalid_argument, naming what is wrong.
+  void validate() const;
 };
 
 }  // namespace nso

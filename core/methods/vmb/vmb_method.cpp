@@ -41,7 +41,7 @@ void VmbMethod::minimize() {
 bool VmbMethod::start() {
   clamp_to_bounds(traits_, centre_.x);
   if (!run_.start(centre_)) return false;
-  if (run_.task().constrained) {
+  if (run_.task().has_constraints()) {
     const double ratio = norm(centre_.g) / norm(centre_.gc);
     first_penalty_ = tuning_.first_penalty * (ratio > 0 && ratio < kInfinity ? ratio : 1);
     model_.set_penalty(first_penalty_);
@@ -140,7 +140,8 @@ void VmbMethod::stop_or_repair(const VmbModel::Aggregate& aggregate) {
   const double near = near_radius();
   const bool flat = is_flat(aggregate);
   // For a convex f a cut with a small error is as good as a near one, wherever it comes from.
-  const bool local = (traits_.convex && !run_.task().constrained) || aggregate.distance <= near;
+  const bool local =
+      (traits_.convex && !run_.task().has_constraints()) || aggregate.distance <= near;
   // One cut that noise has lifted can bar the way, so a noisy stop must survive fresh models.
   const bool confirmed = traits_.noise == 0 || rebuilds_ >= kRebuildsUnderNoise;
   if (flat && local && confirmed) {

@@ -30,7 +30,7 @@ VmbModel::VmbModel(Run& run, const VmbOptions& options, const VmbTuning& tuning,
     : tuning_(tuning),
       traits_(run.task().traits),
       centre_(centre),
-      constrained_(run.task().constrained),
+      constrained_(run.task().has_constraints()),
       convex_(traits_.convex && !constrained_),
       bounds_(traits_.lower.empty() && traits_.upper.empty() ? Bounds::kNone
               : is_dense(options, centre.x.size())           ? Bounds::kRows

@@ -12,8 +12,10 @@
 
 namespace nso {
 
+// Here f is always to be minimised: where `maximize` is set, f and f_star are minus the user's.
 struct Problem {
   using Evaluate = std::function<OracleValue(ConstSpan x, double accuracy, Span g, Span gc)>;
+  using EvaluateParts = std::function<double(ConstSpan x, double accuracy, Span g, Parts& parts)>;
 
   std::string id;
   Values x0;
@@ -23,7 +25,21 @@ struct Problem {
   double lower_bound = -kInfinity;  // only what a user declares; built-in problems give none
   Values lower = {};
   Values upper = {};
-  Evaluate evaluate = {};  // g and gc arrive as zeros
+  Evaluate evaluate = {};  // g and gc arrive as zeros; c folds all rows and constraints
+
+  LinearRows linear = {};
+  std::size_t inequalities = 0;
+  std::size_t equalities = 0;
+  bool maximize = false;
+  Values scale = {};
+  EvaluateParts evaluate_parts = {};  // if set, it is what solvers are answered from
+  std::string file_hash = {};         // of the file that the problem was read from
+
+  Parts blank_parts() const { return {x0.size(), inequalities, equalities}; }
+  // Sets evaluate_parts, and from it and the rows `evaluate` and `constrained`.
+  void state(EvaluateParts function);
+  // Gives a problem that has only `evaluate` its parts: c becomes one inequality.
+  void complete();
 };
 
 inline constexpr std::size_t kLargestDimension = 10000000;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -21,6 +22,9 @@ struct Variation {
   double f_scale = 1;
   double x_scale = 1;
   bool rotate = false;
+  double units = 0;
+  double shift = 0;
+  double c_scale = 1;
 
   // Both use the names of variation_options(); settings() lists what differs from the defaults.
   static Variation from(const Settings& settings);
@@ -46,23 +50,34 @@ class Instance {
   const Traits& traits() const { return traits_; }
 
   Reading evaluate(ConstSpan y, double accuracy, Span g, Span gc);
+  // The same with each constraint by itself, in `parts`; told.c is not set.
+  Reading evaluate(ConstSpan y, double accuracy, Span g, Parts& parts);
   OracleValue truth(ConstSpan y);
   Values to_problem(ConstSpan y) const;
+  Multipliers to_problem(Multipliers multipliers) const;
 
  private:
+  void draw_coordinates();
+  void describe_to_solver();
+  double unit(std::size_t i) const { return units_.empty() ? variation_.x_scale : units_[i]; }
+  void point_to_solver(Span x) const;
   void reflect(Span v, bool backwards) const;
   void to_solver(Span gradient, double factor) const;
-  OracleValue call(ConstSpan x, double accuracy, Span g, Span gc) const;
+  double call(ConstSpan x, double accuracy, Span g, Parts& parts) const;
+  double call_nearby(ConstSpan x, double distance);
   double add_noise(ConstSpan x, double f, double accuracy, Span g);
   double underestimate(ConstSpan x, double f, double accuracy, Span g, std::uint64_t key);
 
+  // The solver sees y = units (Q x + shifts), where Q is the product of the mirrors.
   Problem problem_;
   Variation variation_;
   std::uint64_t key_;
   std::vector<Values> mirrors_;
+  Values units_, shifts_;
   Values start_;
   Traits traits_;
-  Values x_, nearby_, direction_, spare_g_, spare_gc_;
+  Values x_, nearby_, direction_, spare_g_;
+  Parts parts_, spare_parts_;
 };
 
 }  // namespace nso

@@ -1,0 +1,45 @@
+#include "nso/task.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <stdexcept>
+
+#include "nso/linalg.h"
+#include "nso/numbers.h"
+#include "nso/options.h"
+
+namespace nso {
+
+void Task::validate() const {
+  const std::size_t n = x0.size();
+  if (n == 0) throw std::invalid_argument("x0 is empty: it must have at least one entry");
+  if (!all_finite(x0)) throw std::invalid_argument("x0 has an entry that is not finite");
+  OptionInfo{"noise", OptionKind::kReal, Range::at_least(0)}.check(traits.noise);
+  if (!(traits.lower_bound < kInfinity)) {
+    throw std::invalid_argument("lower_bound must be finite or minus infinity");
+  }
+  for (const Values* bounds : {&traits.lower, &traits.upper}) {
+    if (bounds->empty() || bounds->size() == n) continue;
+    throw std::invalid_argument("a list of bounds has " + std::to_string(bounds->size()) +
+                                " entries, but x0 has " + std::to_string(n));
+  }
+  traits.linear.validate(n);
+  if (!oracle.has_parts() && traits.inequalities + traits.equalities > 0)
+    throw std::invalid_argument("separate constraints are declared, but the oracle has no parts");
+  if (!traits.scale.empty() &&
+      (traits.scale.size() != n ||
+       !std::all_of(traits.scale.begin(), traits.scale.end(),
+                    [](double size) { return size >= 1e-150 && size <= 1e150; })))
+    throw std::invalid_argument(
+        "scale must have one entry for each variable, from 1e-150 to 1e150");
+  if (traits.lower.empty() && traits.upper.empty()) return;
+  for (std::size_t i = 0; i < n; ++i) {
+    const double low = traits.lower.empty() ? -kInfinity : traits.lower[i];
+    const double high = traits.upper.empty() ? kInfinity : traits.upper[i];
+    if (low <= high && low < kInfinity && high > -kInfinity) continue;
+    throw std::invalid_argument("the bounds [" + number_text(low) + ", " + number_text(high) +
+                                "] of variable " + std::to_string(i + 1) + " hold no point");
+  }
+}
+
+}  // namespace nso

@@ -1,0 +1,30 @@
+#include "nso/problems/problem.h"
+
+#include <utility>
+
+namespace nso {
+
+void Problem::state(EvaluateParts function) {
+  evaluate_parts = std::move(function);
+  constrained = linear.size() + inequalities + equalities > 0;
+  evaluate = [function = evaluate_parts, rows = linear, parts = blank_parts()](
+                 ConstSpan x, double accuracy, Span g, Span gc) mutable {
+    parts.clear();
+    const double f = function(x, accuracy, g, parts);
+    return OracleValue{f, fold_constraints(rows, parts, x, gc)};
+  };
+}
+
+void Problem::complete() {
+  if (evaluate_parts) return;
+  inequalities = constrained ? 1 : 0;
+  EvaluateParts function = [folded = evaluate](ConstSpan x, double accuracy, Span g, Parts& parts) {
+    const OracleValue value = folded(x, accuracy, g, parts.jacobian);
+    if (!parts.c.empty()) parts.c[0] = value.c;
+    return value.f;
+  };
+  if (linear.size() > 0) return state(std::move(function));
+  evaluate_parts = std::move(function);
+}
+
+}  // namespace nso

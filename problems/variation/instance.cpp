@@ -1,0 +1,174 @@
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+#include <utility>
+
+#include "nso/linalg.h"
+#include "nso/math.h"
+#include "nso/problems/random.h"
+#include "nso/problems/variation.h"
+
+namespace nso {
+namespace {
+
+// Gaussian noise has no bound; solvers are told this many standard deviations.
+constexpr double kDeviations = 3;
+constexpr std::size_t kMostMirrors = 100;
+
+}  // namespace
+
+Instance::Instance(Problem problem, const Variation& variation, std::uint64_t key)
+    : problem_(std::move(problem)), variation_(variation), key_(key), start_(problem_.x0) {
+  problem_.complete();
+  parts_ = spare_parts_ = problem_.blank_parts();
+  if (variation_.eta_g < 0) variation_.eta_g = variation_.eta;
+  if (!has_finite_bound(problem_.lower, problem_.upper)) problem_.lower = problem_.upper = {};
+  if (variation.rotate && !(problem_.lower.empty() && problem_.upper.empty())) {
+    throw std::invalid_argument("a problem with simple bounds cannot be rotated");
+  }
+  if (variation.perturb > 0) {
+    Random random(key, "start");
+    for (double& entry : start_)
+      entry += variation.perturb * (1 + std::abs(entry)) * random.uniform(-1, 1);
+  }
+  clamp_to_bounds(problem_.lower, problem_.upper, start_);
+  draw_coordinates();
+  point_to_solver(start_);
+  describe_to_solver();
+}
+
+void Instance::draw_coordinates() {
+  const std::size_t n = start_.size();
+  if (variation_.rotate) {
+    Random random(key_, "rotation");
+    mirrors_.assign(std::min(n, kMostMirrors), Values(n));
+    for (Values& mirror : mirrors_) random.unit_vector(mirror);
+  }
+  if (variation_.units > 0) {
+    Random random(key_, "units");
+    units_.resize(n);
+    for (double& entry : units_)
+      entry = variation_.x_scale * math::pow(10, variation_.units * random.uniform(-0.5, 0.5));
+  }
+  if (variation_.shift > 0) {
+    Random random(key_, "shift");
+    for (const double entry : problem_.x0)
+      shifts_.push_back(variation_.shift * (1 + std::abs(entry)) * random.uniform(-1, 1));
+  }
+}
+
+void Instance::describe_to_solver() {
+  traits_.lower = problem_.lower;
+  traits_.upper = problem_.upper;
+  for (Values* bounds : {&traits_.lower, &traits_.upper}) {
+    if (!bounds->empty()) point_to_solver(*bounds);
+  }
+  if (!variation_.rotate) traits_.scale = problem_.scale;
+  for (std::size_t i = 0; i < traits_.scale.size(); ++i) traits_.scale[i] *= unit(i);
+  traits_.convex = problem_.convex;
+  traits_.lower_bound = variation_.f_scale * problem_.lower_bound;
+  traits_.noise = variation_.f_scale * variation_.eta;
+  if (variation_.noise == Noise::kGaussian) traits_.noise *= kDeviations;
+  if (variation_.noise == Noise::kRelative) traits_.noise = 0;
+  traits_.inequalities = problem_.inequalities;
+  traits_.equalities = problem_.equalities;
+  const LinearRows& rows = problem_.linear;
+  Values row(rows.size() > 0 ? start_.size() : 0);
+  for (std::size_t r = 0; r < rows.size(); ++r) {
+    fill(row, 0);
+    rows.matrix.axpy(1, r, row);
+    to_solver(row, variation_.c_scale);
+    double moved = 0;
+    for (std::size_t i = 0; i < shifts_.size(); ++i) moved += row[i] * unit(i) * shifts_[i];
+    traits_.linear.matrix.add_row(row);
+    traits_.linear.lower.push_back(variation_.c_scale * rows.lower[r] + moved);
+    traits_.linear.upper.push_back(variation_.c_scale * rows.upper[r] + moved);
+  }
+}
+
+void Instance::reflect(Span v, bool backwards) const {
+  for (std::size_t k = 0; k < mirrors_.size(); ++k) {
+    const Values& mirror = mirrors_[backwards ? mirrors_.size() - 1 - k : k];
+    axpy(-2 * dot(mirror, v), mirror, v);
+  }
+}
+
+void Instance::point_to_solver(Span x) const {
+  reflect(x, false);
+  if (!shifts_.empty()) axpy(1, shifts_, x);
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] *= unit(i);
+}
+
+Values Instance::to_problem(ConstSpan y) const {
+  Values x(y.begin(), y.end());
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] /= unit(i);
+  if (!shifts_.empty()) axpy(-1, shifts_, x);
+  reflect(x, true);
+  // Mapping there and back must not carry a point that is on a bound off it, or across it.
+  for (std::size_t i = 0; i < problem_.lower.size(); ++i) {
+    if (y[i] >= traits_.lower[i])
+      x[i] = y[i] == traits_.lower[i] ? problem_.lower[i] : std::max(x[i], problem_.lower[i]);
+  }
+  for (std::size_t i = 0; i < problem_.upper.size(); ++i) {
+    if (y[i] <= traits_.upper[i])
+      x[i] = y[i] == traits_.upper[i] ? problem_.upper[i] : std::min(x[i], problem_.upper[i]);
+  }
+  return x;
+}
+
+Multipliers Instance::to_problem(Multipliers multipliers) const {
+  for (std::size_t i = 0; i < multipliers.bounds.size(); ++i)
+    multipliers.bounds[i] *= unit(i) / variation_.f_scale;
+  for (Values* values : {&multipliers.linear, &multipliers.inequalities, &multipliers.equalities})
+    scale(variation_.c_scale / variation_.f_scale, *values);
+  return multipliers;
+}
+
+void Instance::to_solver(Span gradient, double factor) const {
+  reflect(gradient, false);
+  if (units_.empty() && factor == variation_.x_scale) return;
+  for (std::size_t i = 0; i < gradient.size(); ++i) gradient[i] *= factor / unit(i);
+}
+
+double Instance::call(ConstSpan x, double accuracy, Span g, Parts& parts) const {
+  fill(g, 0);
+  parts.clear();
+  return problem_.evaluate_parts(x, accuracy, g, parts);
+}
+
+OracleValue Instance::truth(ConstSpan y) {
+  spare_g_.resize(y.size());
+  const Values x = to_problem(y);
+  const double f = call(x, 0, spare_g_, spare_parts_);
+  return {f, fold_constraints(problem_.linear, spare_parts_, x, {})};
+}
+
+Instance::Reading Instance::evaluate(ConstSpan y, double accuracy, Span g, Span gc) {
+  Reading reading = evaluate(y, accuracy, g, parts_);
+  reading.told.c = fold_constraints(traits_.linear, parts_, y, gc);
+  return reading;
+}
+
+Instance::Reading Instance::evaluate(ConstSpan y, double accuracy, Span g, Parts& parts) {
+  ConstSpan x = y;
+  if (variation_.x_scale != 1 || variation_.rotate || !units_.empty() || !shifts_.empty())
+    x = x_ = to_problem(y);
+  accuracy /= variation_.f_scale;
+  Reading reading;
+  reading.truth.f = call(x, variation_.noise == Noise::kInexact ? 0 : accuracy, g, parts);
+  reading.truth.c = fold_constraints(problem_.linear, parts, x, {});
+  reading.told.f = variation_.f_scale * add_noise(x, reading.truth.f, accuracy, g);
+  to_solver(g, variation_.f_scale);
+  scale(variation_.c_scale, parts.c);
+  for (std::size_t j = 0; j < parts.c.size(); ++j) to_solver(parts.gradient(j), variation_.c_scale);
+  if (variation_.nan_rate > 0 && !std::equal(y.begin(), y.end(), start_.begin()) &&
+      Random(Hash().add_bits(key_).add(x).value(), "nan").uniform() < variation_.nan_rate) {
+    reading.told.f = kNan;
+    fill(g, kNan);
+  }
+  return reading;
+}
+
+}  // namespace nso
