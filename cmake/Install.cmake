@@ -28,7 +28,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # The -dev packages are what find_package(nsobench) and its static libraries need.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuplot-nox | gnuplot, libeigen3-dev, libsleef-dev, libfmt-dev")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuplot-nox | gnuplot, libeigen3-dev, libsleef-dev, libfmt-dev, zlib1g-dev")
 if(NSOBENCH_NLOPT_LIBRARY)
   string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libnlopt-dev")
 endif()

@@ -40,6 +40,15 @@ std::vector<Family> large10_families();
 std::vector<Family> constrained_families();
 std::vector<Family> generated_families();
 std::vector<Family> holdout_families();
+std::vector<Family> lv_minimax_families();
+std::vector<Family> lv_linear_families();
+std::vector<Family> test29_families();
+std::vector<Family> box10_families();
+std::vector<Family> planted_families();
+std::vector<Family> application_families();
+
+Values normal_vector(std::size_t n, Random& random);
+std::vector<std::size_t> shuffled(std::size_t n, Random& random);  // 0 to n - 1
 
 // Shared by lv25 and large10.
 Problem max_of_squares(std::size_t n);

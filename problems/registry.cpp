@@ -1,11 +1,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
-#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 #include "families.h"
@@ -27,7 +25,9 @@ const Registry& registry() {
     Registry all;
     for (const std::vector<Family>& group :
          {lv25_planar_families(), lv25_larger_families(), std::vector{tr48_family()},
-          large10_families(), constrained_families(), generated_families(), holdout_families()}) {
+          large10_families(), constrained_families(), generated_families(), holdout_families(),
+          lv_minimax_families(), lv_linear_families(), test29_families(), box10_families(),
+          planted_families(), application_families()}) {
       all.families.insert(all.families.end(), group.begin(), group.end());
     }
     for (const Family& family : all.families) all.names.push_back(family.name);
@@ -89,6 +89,21 @@ void add_draws(std::vector<std::string>& ids, const std::string& family,
   }
 }
 
+ProblemSet set_of(const char* name, const char* description, const std::vector<Family>& families) {
+  ProblemSet set{name, description, {}};
+  for (const Family& family : families)
+    set.problems.push_back(ParsedId{&family, family.default_n, 1}.text());
+  return set;
+}
+
+ProblemSet applications() {
+  return {"applications",
+          "Lagrangian duals, eigenvalue bounds and fits with planted optima, n = 50 to 2000.",
+          {"held-karp:100:1", "held-karp:500:1", "set-covering:200:1", "set-covering:2000:1",
+           "eigenvalue:50:1", "eigenvalue:120:1", "hinge:50:1", "hinge:320:1", "deviations:60:1",
+           "deviations:200:1", "basis-pursuit:100:1", "basis-pursuit:400:1"}};
+}
+
 std::vector<ProblemSet> build_sets() {
   ProblemSet lv25{
       "lv25",
@@ -101,8 +116,9 @@ std::vector<ProblemSet> build_sets() {
   for (const std::string& id : lv25.problems) {
     if (make_problem(id).convex) convex.problems.push_back(id);
   }
-  ProblemSet large{"large10", "The ten problems of Haarala, Miettinen and Mäkelä at n = 1000.", {}};
-  for (const Family& family : large10_families()) large.problems.push_back(family.name + ":1000");
+  const ProblemSet large =
+      set_of("large10", "The ten problems of Haarala, Miettinen and Mäkelä at n = 1000.",
+             large10_families());
   ProblemSet constrained{"constrained", "f1 and f2 of Yang et al. with Cases 1 to 5.", {}};
   for (const std::string objective : {"f1", "f2"}) {
     for (int k = 1; k <= 5; ++k)
@@ -121,25 +137,24 @@ std::vector<ProblemSet> build_sets() {
       "holdout", "Five seeded families that are kept out of all tuning, n = 6 to 40.", {}};
   for (const Family& family : holdout_families())
     add_draws(holdout.problems, family.name, {6, 16, 40}, 2);
-  return {lv25, convex, large, constrained, group1, group2, generated, holdout};
+  return {
+      lv25,
+      convex,
+      large,
+      constrained,
+      group1,
+      group2,
+      generated,
+      holdout,
+      set_of("lv-minimax", "The 25 minimax problems of Lukšan and Vlček.", lv_minimax_families()),
+      set_of("lv-linear", "Their 15 minimax problems with linear constraints.",
+             lv_linear_families()),
+      set_of("test29", "Ten problems of Lukšan's TEST29 at n = 1000.", test29_families()),
+      set_of("box10", "large10 with Karmitsa's bounds.", box10_families()),
+      applications()};
 }
 
 }  // namespace
-
-Problem unconstrained(Values x0, std::optional<double> f_star, Shape shape, Objective objective) {
-  return {.id = {},
-          .x0 = std::move(x0),
-          .f_star = f_star,
-          .convex = shape == Shape::kConvex,
-          .evaluate = [objective = std::move(objective)](ConstSpan x, double, Span g, Span) {
-            return OracleValue{objective(x, g)};
-          }};
-}
-
-Family fixed(std::string name, Problem problem) {
-  return {std::move(name),
-          [problem = std::move(problem)](std::size_t, Random&) { return problem; }};
-}
 
 std::string canonical_problem_id(std::string_view name) {
   return parse_id(name).text();
@@ -171,10 +186,10 @@ std::vector<std::string> expand_problem_name(std::string_view name) {
   if (match < problem_sets().size() && parts.size() == 1) return problem_sets()[match].problems;
 
   std::vector<std::string> ids;
-  if (known[match] == "large10") {
-    for (const Family& family : large10_families()) {
-      ids.push_back(canonical_problem_id(family.name + std::string(name.substr(parts[0].size()))));
-    }
+  if (has_name(known[match], {"large10", "test29", "box10"})) {
+    for (const std::string& id : problem_sets()[match].problems)
+      ids.push_back(
+          canonical_problem_id(id.substr(0, id.find(':')).append(name.substr(parts[0].size()))));
     return ids;
   }
   const auto dash = parts.size() == 3 ? parts[2].find('-', 1) : std::string_view::npos;

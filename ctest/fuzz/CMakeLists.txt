@@ -1,5 +1,5 @@
 # Without libFuzzer the targets are still compiled, so that they are linted and cannot rot.
-foreach(reader spec record protocol cost_csv)
+foreach(reader spec record protocol cost_csv problem_file)
   if(NSOBENCH_BUILD_FUZZERS)
     add_executable(fuzz_${reader} fuzz_${reader}.cpp)
     target_compile_options(fuzz_${reader} PRIVATE -fsanitize=fuzzer)

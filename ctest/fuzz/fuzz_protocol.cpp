@@ -30,6 +30,8 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   accepts([&] { protocol::read_answer(line, g, {}); });
   accepts([&] { protocol::read_answer(line, g, gc); });
   accepts([&] { protocol::read_request(line, 2); });
+  nso::Parts parts(2, 2, 1);
+  accepts([&] { protocol::read_answer(line, protocol::Description(), g, parts); });
   nso::Problem problem;
   if (accepts([&] { problem = protocol::read_description(line); }) &&
       protocol::read_description(protocol::write_description(problem)).x0 != problem.x0) {

@@ -24,8 +24,29 @@ double value_at(const Problem& problem, const Values& x, Values& g) {
 
 std::vector<std::string> small_problems() {
   std::vector<std::string> ids;
-  for (const char* set : {"lv25", "large10:9", "constrained", "group1", "group2:4", "generated",
-                          "holdout", "brown2:300", "chained-cb3-1:300"}) {
+  for (const char* set : {"lv25",
+                          "large10:9",
+                          "constrained",
+                          "group1",
+                          "group2:4",
+                          "generated",
+                          "holdout",
+                          "brown2:300",
+                          "chained-cb3-1:300",
+                          "lv-minimax",
+                          "lv-linear",
+                          "test29:13",
+                          "box10:9",
+                          "held-karp:12",
+                          "set-covering:12",
+                          "eigenvalue:7",
+                          "hinge:6",
+                          "deviations:6",
+                          "basis-pursuit:9",
+                          "planted-sum:7:1-4",
+                          "planted-max:7:1-4",
+                          "planted-smooth:7:1-4",
+                          "planted-cones:7:1-4"}) {
     for (const std::string& id : expand_problem_name(set)) ids.push_back(id);
   }
   return ids;

@@ -11,12 +11,6 @@
 namespace nso {
 namespace {
 
-Values normal_vector(std::size_t n, Random& random) {
-  Values entries(n);
-  for (double& entry : entries) entry = random.normal();
-  return entries;
-}
-
 // `count` vectors with a positive combination that is zero.
 std::vector<Values> balanced_vectors(std::size_t count, std::size_t n, Random& random) {
   std::vector<Values> vectors;
