@@ -30,8 +30,9 @@ Table runs_table(const Dataset& data, double tolerance) {
                                             : to_string(run.status));
       table.rows.push_back({who.label, instance.label,
                             condition.model.empty() ? cell(condition.eta, 12) : condition.label(),
-                            status, cell(relative_error(run.f, instance.f_star), 2), cell(run.f, 9),
-                            cell(run.violation, 2), cell(run.evaluations, 12),
+                            status, cell(relative_error(run.f, instance.f_star), 2),
+                            cell(instance.shown(run.f), 9), cell(run.violation, 2),
+                            cell(run.evaluations, 12),
                             who.from_csv ? "-" : cell(run.iterations, 12),
                             who.from_csv ? "-" : cell(run.seconds), run.id});
     }

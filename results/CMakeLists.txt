@@ -1,7 +1,7 @@
 nso_add_library(results)
 # core is linked for its vocabulary: statuses, options and numbers.
 target_link_libraries(nso_results PUBLIC nso::core
-                      PRIVATE fmt::fmt $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+                      PRIVATE fmt::fmt ZLIB::ZLIB $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 target_include_directories(nso_results PRIVATE internal)
 nso_embed(nso_results published published/*.csv)
 

@@ -6,6 +6,9 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
+#include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -26,16 +29,28 @@ struct Sample {
   std::string name;
 };
 
-// Checks one function of a problem: f, or the constraint c.
+// How far rounding can reach in the oracle's arithmetic.
+struct Precision {
+  double step;        // of the differences, relative to 1 + |x_i|
+  double difference;  // the error of a difference of two values, relative to their terms
+  double cut;         // the same for the subgradient inequality
+};
+
+constexpr Precision kDouble{1e-5, 1e3 * kRoundoff, 1e-9};
+constexpr Precision kSingle{1e-2, 32 * std::numeric_limits<float>::epsilon(), 1e-5};
+
+// Checks one function of a problem: f, or a nonlinear constraint.
 class Checker {
  public:
-  Checker(const Problem& problem, bool constraint, std::uint64_t seed, OracleCheck& report)
+  Checker(const Problem& problem, std::optional<std::size_t> constraint, std::uint64_t seed,
+          OracleCheck& report)
       : problem_(problem),
         constraint_(constraint),
         random_(seed, "check-oracle"),
         report_(report) {}
 
   void check(std::size_t points) {
+    if (computes_in_float32()) precision_ = kSingle;
     std::vector<Sample> samples;
     for (std::size_t k = 0; k < points; ++k) {
       Sample sample = at(point(k));
@@ -61,7 +76,25 @@ class Checker {
   }
 
  private:
-  const char* symbol() const { return constraint_ ? "c" : "f"; }
+  std::string symbol() const {
+    if (!constraint_) return problem_.maximize ? "-f" : "f";
+    if (*constraint_ >= problem_.inequalities)
+      return fmt::format("equality {}", *constraint_ - problem_.inequalities + 1);
+    return problem_.inequalities == 1 ? "c" : fmt::format("inequality {}", *constraint_ + 1);
+  }
+
+  // At a random point, a double has more digits than a float holds.
+  bool computes_in_float32() {
+    const Random unused = random_;
+    std::set<double> values;
+    for (std::size_t k = 1; k <= 6; ++k) {
+      if (const double f = at(point(k)).f; std::abs(f) <= std::numeric_limits<float>::max())
+        values.insert(f);
+    }
+    random_ = unused;
+    return values.size() > 1 && std::all_of(values.begin(), values.end(),
+                                            [](double f) { return static_cast<float>(f) == f; });
+  }
 
   static std::string shown(const Values& x) {
     std::vector<std::string> parts;
@@ -93,9 +126,11 @@ class Checker {
 
   Sample at(const Values& x) const {
     Values g(x.size());
-    Values gc(problem_.constrained ? x.size() : 0);
-    const OracleValue value = problem_.evaluate(x, 0, g, gc);
-    return {x, constraint_ ? gc : g, constraint_ ? value.c : value.f, {}};
+    Parts parts = problem_.blank_parts();
+    const double f = problem_.evaluate_parts(x, 0, g, parts);
+    if (!constraint_) return {x, g, f, {}};
+    copy(parts.gradient(*constraint_), g);
+    return {x, g, std::isnan(f) ? kNan : parts.c[*constraint_], {}};
   }
 
   // At x0, which is often chosen on a kink, a subgradient may differ from the slope along every
@@ -104,7 +139,7 @@ class Checker {
     const std::size_t n = sample.x.size();
     for (std::size_t k = 0; k < std::min(n, kMostCoordinates); ++k) {
       const std::size_t i = n <= kMostCoordinates ? k : random_.bits() % n;
-      const double h = 1e-5 * (1 + std::abs(sample.x[i]));
+      const double h = precision_.step * (1 + std::abs(sample.x[i]));
       Values slopes;
       for (const double step : {h, -h, h / 8, -h / 8}) {
         Values x = sample.x;
@@ -119,7 +154,7 @@ class Checker {
       const auto [low, high] = std::minmax_element(slopes.begin(), slopes.end());
       const double size = std::max(std::abs(*low), std::abs(*high)) + 1e-3 * norm(sample.g);
       const double rounding =
-          1e3 * kRoundoff * (std::abs(sample.f) + norm(sample.g) * norm(sample.x)) / h;
+          precision_.difference * (std::abs(sample.f) + norm(sample.g) * norm(sample.x)) / h;
       const double allowance = 1e-6 * size + rounding + (*high - *low);
       const bool smooth = *high - *low <= 1e-2 * size + rounding;
       const bool inside = sample.g[i] >= *low - allowance && sample.g[i] <= *high + allowance;
@@ -140,17 +175,23 @@ class Checker {
     Values step(from.x.size());
     subtract(to.x, from.x, step);
     const double excess = from.f + dot(from.g, step) - to.f;
-    if (excess <= 1e-9 * (std::abs(from.f) + std::abs(to.f) + norm(from.g) * norm(step))) return;
+    if (excess <=
+        precision_.cut *
+            (std::abs(from.f) + std::abs(to.f) +
+             norm(from.g) * (norm(step) + (precision_.cut > kDouble.cut ? norm(from.x) : 0))))
+      return;
     if (report_.looks_convex && problem_.convex) {
       report_.faults.push_back(
-          fmt::format("f is declared convex, but the cut from {} passes {:.3g} above f at {}",
-                      from.name, excess, to.name));
+          fmt::format("f is declared {}, but the cut from {} passes {:.3g} {} f at {}",
+                      problem_.maximize ? "concave" : "convex", from.name, excess,
+                      problem_.maximize ? "below" : "above", to.name));
     }
     report_.looks_convex = false;
   }
 
   const Problem& problem_;
-  bool constraint_;
+  std::optional<std::size_t> constraint_;
+  Precision precision_ = kDouble;
   Random random_;
   OracleCheck& report_;
 };
@@ -159,8 +200,11 @@ class Checker {
 
 OracleCheck check_oracle(const Problem& problem, std::size_t points, std::uint64_t seed) {
   OracleCheck report;
-  Checker(problem, false, seed, report).check(points);
-  if (problem.constrained) Checker(problem, true, seed, report).check(points);
+  Problem stated = problem;
+  stated.complete();
+  Checker(stated, std::nullopt, seed, report).check(points);
+  for (std::size_t j = 0; j < stated.inequalities + stated.equalities; ++j)
+    Checker(stated, j, seed, report).check(points);
   if (report.confirmed == 0 && report.faults.empty()) {
     report.faults.emplace_back("no slope could be confirmed: f is noisy, or undefined near x0");
   }

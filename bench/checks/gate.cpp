@@ -60,9 +60,10 @@ std::pair<Change, std::string> compare(const Record& before, const Record& now,
           options.iterations);
   measure("evaluations", static_cast<double>(before.evaluations),
           static_cast<double>(now.evaluations), options.evaluations);
+  const double sign = now.maximize ? -1 : 1;
   measure("error", before.error, now.error, options.error);
   if (std::isnan(before.error) && std::isnan(now.error))
-    measure("f", before.f, now.f, options.error);
+    measure(now.maximize ? "-f" : "f", sign * before.f, sign * now.f, options.error);
   if (!(before.violation <= kFeasible && now.violation <= kFeasible))
     measure("violation", before.violation, now.violation, options.error);
   if (details.empty()) return {Change::kSame, ""};

@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <filesystem>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -77,7 +79,10 @@ RunSpec run_of(const Record& record, const Manifest& manifest) {
   variation["eta"] = record.eta;
   const bool built_in = record.problem_source.built_in();
   return {{built_in ? canonical_problem_id(record.problem) : record.problem,
-           located(record.problem_source, "problem", manifest)},
+           located(record.problem_source, "problem", manifest),
+           record.problem_source.kind == Source::Kind::kFile && !std::isnan(record.f_star)
+               ? std::optional(record.f_star)
+               : std::nullopt},
           make_setting(record.solver, located(record.solver_source, "solver", manifest),
                        record.options, Variation::from(variation)),
           record.replicate,

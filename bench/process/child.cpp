@@ -114,6 +114,14 @@ void Child::fail(const std::string& cause) {
   throw RunAborted(fault_, label_ + " broke the protocol: " + cause);
 }
 
+void Child::pass_over(const std::string& line) {
+  constexpr std::size_t kMostLines = 10000;
+  if (lines_passed_over_++ == 0)
+    label_ += fmt::format(", which first printed '{}',", printable(line, 80));
+  if (lines_passed_over_ > kMostLines) fail("none of its first lines is a JSON object");
+  write_all(STDERR_FILENO, printable(line) + "\n");
+}
+
 void Child::report_end() {
   failed_ = true;
   if (!has_exited(kGraceMilliseconds))
@@ -169,7 +177,6 @@ std::string Child::receive(std::size_t longest) {
       buffer_.erase(0, end + 1);
       searched = 0;
       if (line.empty()) continue;
-      first_line_deadline_ = Deadline::max();
       return line;
     }
     searched = buffer_.size();

@@ -21,6 +21,14 @@ class Child {
 
   void send(std::string line);
   std::string receive(std::size_t longest);
+  // A script may print before it takes up the protocol. Such a line goes on to stderr, and the wait
+  // for the first message goes on.
+  void pass_over(const std::string& line);
+  void note_first_message() {
+    first_line_deadline_ = Deadline::max();
+    has_spoken_ = true;
+  }
+  bool awaits_first_message() const { return !has_spoken_; }
   [[noreturn]] void fail(const std::string& cause);
 
  private:
@@ -36,6 +44,8 @@ class Child {
   Descriptor input_, output_;
   std::string buffer_;
   bool failed_ = false;
+  bool has_spoken_ = false;
+  std::size_t lines_passed_over_ = 0;
 };
 
 // "exited with status 3" or "was killed by signal 11 (Segmentation fault)"

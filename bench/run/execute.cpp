@@ -27,6 +27,8 @@ Instance make_instance(const RunSpec& run, Deadline deadline, Record& record) {
   }
   record.problem = problem.id;
   record.n = std::ssize(problem.x0);
+  record.maximize = problem.maximize;
+  record.file_hash = problem.file_hash;
   record.f_star = problem.f_star.value_or(kNan);
   if (!run.x0.empty() && run.x0.size() != problem.x0.size()) {
     throw std::invalid_argument("x0 has " + std::to_string(run.x0.size()) + " entries, but " +
@@ -39,7 +41,8 @@ Instance make_instance(const RunSpec& run, Deadline deadline, Record& record) {
   return {std::move(problem), run.setting->variation, key};
 }
 
-Values run_solver(const Setting& setting, const Task& task, Deadline deadline, Record& record) {
+Values run_solver(const Setting& setting, const Instance& instance, const Task& task,
+                  Deadline deadline, Record& record) {
   Result result = setting.source.built_in() ? setting.solver.solve(task)
                                             : solve_outside(setting, task, deadline);
   record.status = result.status;
@@ -49,6 +52,8 @@ Values run_solver(const Setting& setting, const Task& task, Deadline deadline, R
   record.null_steps = result.null_steps;
   record.stationarity = result.stationarity;
   record.lower_bound = result.lower_bound / setting.variation.f_scale;
+  record.multipliers = instance.to_problem(std::move(result.multipliers));
+  record.primal = std::move(result.primal);
   return result.status == Status::kUnsupported ? Values() : std::move(result.x);
 }
 
@@ -105,7 +110,10 @@ Record execute(const RunSpec& run, const ExecuteOptions& options) {
   const Deadline deadline = deadline_after(options.timeout);
   std::optional<Instance> made;
   attempt(record, [&] { made.emplace(make_instance(run, deadline, record)); });
-  if (!made) return record;
+  if (!made) {
+    flip_if_maximized(record);
+    return record;
+  }
   Instance& instance = *made;
   if (options.problem_named) options.problem_named(record.problem);
 
@@ -118,7 +126,7 @@ Record execute(const RunSpec& run, const ExecuteOptions& options) {
   };
   Values returned;
   const auto start = Clock::now();
-  attempt(record, [&] { returned = run_solver(*run.setting, task, deadline, record); });
+  attempt(record, [&] { returned = run_solver(*run.setting, instance, task, deadline, record); });
   record.seconds = std::chrono::duration<double>(Clock::now() - start).count();
   // A solver that counts no iterations is charged one for each evaluation.
   if (record.iterations == 0 && !run.setting->solver.counts_iterations) {
@@ -131,6 +139,7 @@ Record execute(const RunSpec& run, const ExecuteOptions& options) {
     }
   }
   if (!attempt(record, [&] { meter.judge(returned); })) meter.judge({});
+  flip_if_maximized(record);
   return record;
 }
 

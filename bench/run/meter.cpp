@@ -22,7 +22,8 @@ double Meter::violation(ConstSpan y, double c) const {
   return worst;
 }
 
-OracleValue Meter::evaluate(ConstSpan y, double accuracy, Span g, Span gc) {
+template <class Constraints>
+OracleValue Meter::measure(ConstSpan y, double accuracy, Span g, Constraints& constraints) {
   if (record_.evaluations >= budget_) {
     throw RunAborted(Status::kMaxEvaluations,
                      "all " + std::to_string(budget_) + " evaluations are used");
@@ -34,13 +35,25 @@ OracleValue Meter::evaluate(ConstSpan y, double accuracy, Span g, Span gc) {
   trace_.add(y);
   Instance::Reading reading;
   try {
-    reading = instance_.evaluate(y, accuracy, g, gc);
+    reading = instance_.evaluate(y, accuracy, g, constraints);
   } catch (const RunAborted&) {
     throw;
   } catch (const std::exception& error) {
     throw RunAborted(Status::kOracleError, std::string("the oracle threw: ") + error.what());
   }
+  note(y, accuracy, reading);
+  return reading.told;
+}
 
+OracleValue Meter::evaluate(ConstSpan y, double accuracy, Span g, Span gc) {
+  return measure(y, accuracy, g, gc);
+}
+
+double Meter::evaluate_parts(ConstSpan y, double accuracy, Span g, Parts& parts) {
+  return measure(y, accuracy, g, parts).f;
+}
+
+void Meter::note(ConstSpan y, double accuracy, const Instance::Reading& reading) {
   const double f = reading.truth.f;
   const double excess = violation(y, reading.truth.c);
   if (record_.evaluations == 1 && std::equal(y.begin(), y.end(), instance_.start().begin()))
@@ -62,7 +75,6 @@ OracleValue Meter::evaluate(ConstSpan y, double accuracy, Span g, Span gc) {
     best_.violation = excess;
     best_.exact = accuracy == 0;
   }
-  return reading.told;
 }
 
 void Meter::judge(ConstSpan returned) {

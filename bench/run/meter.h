@@ -15,6 +15,8 @@ class Meter : public Oracle {
       : instance_(instance), budget_(budget), deadline_(deadline), record_(record) {}
 
   OracleValue evaluate(ConstSpan y, double accuracy, Span g, Span gc) override;
+  bool has_parts() const override { return true; }
+  double evaluate_parts(ConstSpan y, double accuracy, Span g, Parts& parts) override;
 
   // Fills in x, f, violation, error and the trace hash for the point that the solver returned,
   // or for the best it was told of when it returned none.
@@ -29,6 +31,9 @@ class Meter : public Oracle {
     bool exact = false;
   };
 
+  template <class Constraints>
+  OracleValue measure(ConstSpan y, double accuracy, Span g, Constraints& constraints);
+  void note(ConstSpan y, double accuracy, const Instance::Reading& reading);
   double violation(ConstSpan y, double c) const;
 
   Instance& instance_;

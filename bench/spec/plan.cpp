@@ -160,6 +160,8 @@ std::string RunSpec::id() const {
   hash.add(problem.source.built_in() ? problem.name : "")
       .add(problem.source.text)
       .add_bits(setting->digest);
+  if (!problem.source.member.empty()) hash.add(problem.source.member);
+  if (problem.f_star) hash.add(*problem.f_star);
   return hash.add_bits(static_cast<std::uint64_t>(replicate))
       .add_bits(static_cast<std::uint64_t>(seed))
       .add(x0)

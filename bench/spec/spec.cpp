@@ -9,6 +9,7 @@
 #include <filesystem>
 #include <iterator>
 #include <map>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <system_error>
@@ -16,6 +17,7 @@
 #include <vector>
 
 #include "embedded_suites.h"
+#include "nso/bench/external.h"
 #include "nso/bench/plan.h"
 #include "nso/math.h"
 #include "nso/names.h"
@@ -93,7 +95,11 @@ JsonObject named(const std::string& name, const Source& source, const char* comm
   JsonObject json;
   if (!name.empty()) json.text("name", name);
   if (source.built_in()) return json;
-  json.text(source.kind == Source::Kind::kPlugin ? "plugin" : command_key, source.text);
+  json.text(source.kind == Source::Kind::kPlugin ? "plugin"
+            : source.kind == Source::Kind::kFile ? "file"
+                                                 : command_key,
+            source.text);
+  if (!source.member.empty()) json.text("member", source.member);
   return json.text("directory", source.directory.empty() ? "." : source.directory);
 }
 
@@ -115,6 +121,8 @@ Spec load_spec(const std::string& argument) {
     return parse_spec(embedded_suites()[match_name("suite", argument, suites)].content,
                       "suite " + argument);
   }
+  if (const auto read = is_file ? std::nullopt : file_problem_spec(argument, "."))
+    return {{*read}, {{kDefaultSolver}}, {}};
   if (is_file || path.has_extension() || path.has_parent_path()) {
     return parse_spec(read_bytes(path, kLargestSpec), argument,
                       path.has_parent_path() ? path.parent_path() : ".");
@@ -130,9 +138,9 @@ std::string to_json(const Spec& spec) {
   std::vector<std::string> solvers;
   problems.reserve(spec.problems.size());
   for (const ProblemSpec& problem : spec.problems) {
-    problems.push_back(problem.source.built_in()
-                           ? json_string(problem.name)
-                           : named(problem.name, problem.source, "oracle").str());
+    JsonObject json = named(problem.name, problem.source, "oracle");
+    if (problem.f_star) json.number("f_star", *problem.f_star);
+    problems.push_back(problem.source.built_in() ? json_string(problem.name) : json.str());
   }
   for (const SolverSpec& solver : spec.solvers) {
     JsonObject json = named(solver.name, solver.source, "command");

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <set>
 #include <stdexcept>
 #include <string>
@@ -131,18 +132,63 @@ class SpecReader {
     return found;
   }
 
+  ProblemSpec file(const Members& keys) const {
+    const Node& node = *keys.at("file");
+    if (keys.contains("oracle") || keys.contains("plugin"))
+      fail(node, "give only one of 'file', 'oracle' and 'plugin'");
+    const std::string given = text(node);
+    std::optional<ProblemSpec> found =
+        located(node, [&] { return file_problem_spec(given, folder_); });
+    if (!found) fail(node, "'file' must be FORMAT:PATH, as in tsplib:kroA100.tsp");
+    ProblemSpec problem = found.value_or(ProblemSpec());
+    if (keys.contains("name")) problem.name = text(*keys.at("name"));
+    if (keys.contains("f_star"))
+      problem.f_star = std::get<double>(checked(*keys.at("f_star"), {"f_star"}));
+    if (keys.contains("directory"))
+      problem.source.directory =
+          std::filesystem::absolute(folder_ / text(*keys.at("directory"))).string();
+    return problem;
+  }
+
+  // A plug-in with a collection stands for all its members, unless one is named.
+  void add_outside(const Members& keys, Source outside, Spec& spec) const {
+    const std::string name = keys.contains("name") ? text(*keys.at("name")) : "";
+    std::vector<std::string> all;
+    if (outside.kind == Source::Kind::kPlugin) all = plugin_members(outside);
+    if (keys.contains("member")) {
+      const Node& node = *keys.at("member");
+      outside.member = text(node);
+      if (!all.empty())
+        outside.member =
+            all[located(node, [&] { return match_name("member", outside.member, all); })];
+    }
+    if (all.empty() || !outside.member.empty())
+      return spec.problems.push_back({name.empty() ? outside.member : name, outside});
+    for (const std::string& member : all) {
+      outside.member = member;
+      spec.problems.push_back(
+          {name.empty() ? member : fmt::format("{}/{}", name, member), outside});
+    }
+  }
+
   void add_problem(const Node& node, Spec& spec) const {
     const Node* name = &node;
     if (node.kind == Node::Kind::kObject) {
-      const Members keys = members(node, "problem key", {"name", "oracle", "plugin", "directory"});
+      const Members keys =
+          members(node, "problem key",
+                  {"name", "oracle", "plugin", "member", "file", "f_star", "directory"});
+      if (keys.contains("file")) return spec.problems.push_back(file(keys));
+      if (keys.contains("f_star"))
+        fail(node, "'f_star' goes with 'file'; other problems state their own");
+      if (keys.contains("member") && !keys.contains("plugin"))
+        fail(node, "'member' goes with 'plugin'");
       const Source outside = source(node, keys, "oracle");
-      if (!outside.built_in()) {
-        spec.problems.push_back({keys.contains("name") ? text(*keys.at("name")) : "", outside});
-        return;
-      }
+      if (!outside.built_in()) return add_outside(keys, outside, spec);
       name = &required(node, keys, "name");
     }
     const std::string given = text(*name);
+    if (const auto read = located(*name, [&] { return file_problem_spec(given, folder_); }))
+      return spec.problems.push_back(*read);
     for (std::string& id : located(*name, [&] { return expand_problem_name(trim(given)); })) {
       spec.problems.push_back({std::move(id)});
     }

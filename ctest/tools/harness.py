@@ -29,6 +29,15 @@ def need(present, what):
         sys.exit(1 if os.environ.get("NSOBENCH_REQUIRE_ALL") else 77)
 
 
+def need_shared(case, name):
+    """A file that is no part of the project. CI has it, and so fails without it."""
+    path = SOURCE.parent / "shared" / name
+    if not path.exists():
+        missing = case.fail if os.environ.get("NSOBENCH_REQUIRE_ALL") else case.skipTest
+        missing(f"{path} is not there")
+    return path
+
+
 def is_running(pid):
     try:
         return Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()[0] != "Z"

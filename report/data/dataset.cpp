@@ -136,6 +136,7 @@ class Loader {
   }
 
   void add_record(Record& record, const std::string& version) {
+    flip_if_maximized(record);
     Settings noise;
     for (const char* name : {"noise", "eta_g", "nan_rate"})
       noise.insert(record.variation.extract(name));
@@ -170,6 +171,7 @@ class Loader {
     });
     Case& instance = cases_.values[run.instance];
     instance.n = std::max({instance.n, record.x.size(), static_cast<std::size_t>(record.n)});
+    instance.maximize = instance.maximize || record.maximize;
     instance.f0 = lowest(instance.f0, record.f0);
     instance.f_star = lowest(instance.f_star, record.f_star);
     if (run.violation <= kFeasible) instance.best = lowest(instance.best, run.f);

@@ -47,6 +47,7 @@ std::string run_line(const Record& run, const std::string& label) {
   json.text("setting", label).text("problem", run.problem);
   if (!run.problem_source.built_in()) json.raw("problem_source", run.problem_source.json());
   if (revision_of(run) != 1) json.integer("revision", run.revision);
+  if (run.maximize) json.flag("maximize", true);
   if (run.eta != 0) json.number("eta", run.eta);
   if (!run.variation.empty()) json.settings("variation", run.variation);
   if (run.replicate != 0) json.integer("replicate", run.replicate);
@@ -68,6 +69,7 @@ Record parse_run(const Json& line, const Json& settings) {
   run.problem = text_field(line, "problem");
   run.problem_source = source_field(line, "problem_source");
   if (line.contains("revision")) run.revision = count_field(line, "revision");
+  run.maximize = flag_field(line, "maximize");
   if (line.contains("eta")) run.eta = size_field(line, "eta");
   if (line.contains("variation")) run.variation = settings_field(line, "variation");
   if (line.contains("replicate")) run.replicate = count_field(line, "replicate");

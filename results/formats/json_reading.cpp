@@ -101,6 +101,21 @@ Values numbers_field(const Json& object, const char* key) {
   return values;
 }
 
+bool flag_field(const Json& object, const char* key) {
+  if (!object.contains(key) || object[key].is_null()) return false;
+  if (!object[key].is_boolean()) refuse(key, "true or false");
+  return object[key].get<bool>();
+}
+
+Multipliers multipliers_field(const Json& object, const char* key) {
+  const Json& lists = field(object, key);
+  if (!lists.is_object()) refuse(key, "an object");
+  const auto list = [&](const char* name) {
+    return lists.contains(name) ? numbers_field(lists, name) : Values();
+  };
+  return {list("bounds"), list("linear"), list("inequalities"), list("equalities")};
+}
+
 Settings settings_field(const Json& object, const char* key) {
   const Json& members = field(object, key);
   if (!members.is_object()) refuse(key, "an object");
@@ -128,7 +143,12 @@ Status status_field(const Json& object, const char* key) {
 Source source_field(const Json& object, const char* key) {
   if (!object.contains(key)) return {};
   const Json& source = field(object, key);
-  if (source.contains("plugin")) return {Source::Kind::kPlugin, text_field(source, "plugin")};
+  if (source.contains("plugin"))
+    return {Source::Kind::kPlugin,
+            text_field(source, "plugin"),
+            {},
+            source.contains("member") ? text_field(source, "member") : ""};
+  if (source.contains("file")) return {Source::Kind::kFile, text_field(source, "file")};
   return {Source::Kind::kCommand, text_field(source, "command")};
 }
 

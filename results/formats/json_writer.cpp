@@ -64,6 +64,15 @@ std::string json_value(const OptionValue& value) {
   return json;
 }
 
+std::string json_multipliers(const Multipliers& multipliers) {
+  return JsonObject()
+      .numbers("bounds", multipliers.bounds)
+      .numbers("linear", multipliers.linear)
+      .numbers("inequalities", multipliers.inequalities)
+      .numbers("equalities", multipliers.equalities)
+      .str();
+}
+
 std::string json_settings(const Settings& settings) {
   std::string json = "{";
   for (const auto& [name, value] : settings) {

@@ -55,7 +55,17 @@ std::vector<Improvement> parse_history(const Json& list) {
 }  // namespace
 
 std::string Source::json() const {
-  return JsonObject().text(kind == Kind::kPlugin ? "plugin" : "command", text).str();
+  JsonObject json;
+  json.text(kind == Kind::kPlugin ? "plugin" : kind == Kind::kFile ? "file" : "command", text);
+  if (!member.empty()) json.text("member", member);
+  return json.str();
+}
+
+void flip_if_maximized(Record& record) {
+  if (!record.maximize) return;
+  for (double* value : {&record.f, &record.f_star, &record.f0, &record.lower_bound})
+    *value = 0 - *value;
+  for (Improvement& step : record.history) step.f = 0 - step.f;
 }
 
 double relative_error(double f, double f_star) {
@@ -84,6 +94,10 @@ std::string to_json(const Record& record) {
       .integer("replicate", record.replicate)
       .integer("seed", record.seed);
   if (!record.x0.empty()) json.numbers("x0", record.x0);
+  if (record.maximize) json.flag("maximize", true);
+  if (!record.file_hash.empty()) json.text("file_hash", record.file_hash);
+  if (!record.multipliers.empty()) json.raw("multipliers", json_multipliers(record.multipliers));
+  if (!record.primal.empty()) json.numbers("primal", record.primal);
   return json.text("status", to_string(record.status))
       .text("message", record.message)
       .numbers("x", record.x)
@@ -120,6 +134,10 @@ Record parse_record(std::string_view line) {
   record.replicate = count_field(json, "replicate");
   record.seed = count_field(json, "seed");
   if (json.contains("x0")) record.x0 = numbers_field(json, "x0");
+  record.maximize = flag_field(json, "maximize");
+  if (json.contains("file_hash")) record.file_hash = text_field(json, "file_hash");
+  if (json.contains("multipliers")) record.multipliers = multipliers_field(json, "multipliers");
+  if (json.contains("primal")) record.primal = numbers_field(json, "primal");
   record.status = status_field(json, "status");
   record.message = text_field(json, "message");
   record.x = numbers_field(json, "x");

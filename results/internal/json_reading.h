@@ -24,6 +24,8 @@ double number_field(const Json& object, const char* key);  // null is NaN
 double size_field(const Json& object, const char* key);
 std::int64_t count_field(const Json& object, const char* key);
 Values numbers_field(const Json& object, const char* key);
+bool flag_field(const Json& object, const char* key);  // false, if absent or null
+Multipliers multipliers_field(const Json& object, const char* key);
 Settings settings_field(const Json& object, const char* key);
 Status status_field(const Json& object, const char* key);
 Source source_field(const Json& object, const char* key);  // built in, if absent

@@ -64,6 +64,26 @@ std::string to_utf8(std::string_view bytes, const std::string& origin) {
   return std::string(bytes);
 }
 
+bool is_utf8(std::string_view text) {
+  for (std::size_t length = 0; !text.empty(); text.remove_prefix(length)) {
+    length = utf8_length(text);
+    if (length == 0) return false;
+  }
+  return true;
+}
+
+std::string from_windows_1252(std::string_view bytes) {
+  // Only bytes 0x80 to 0x9f differ from their code points.
+  constexpr std::u16string_view kHigh =
+      u"€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ";
+  std::string text;
+  for (const char c : bytes) {
+    const std::uint32_t byte = static_cast<unsigned char>(c);
+    append_utf8(text, byte >= 0x80 && byte < 0xa0 ? kHigh[byte - 0x80] : byte);
+  }
+  return text;
+}
+
 }  // namespace
 
 std::size_t utf8_length(std::string_view text) {
@@ -84,8 +104,9 @@ std::size_t utf8_length(std::string_view text) {
   return valid ? length : 0;
 }
 
-std::string decode_text(std::string_view bytes, const std::string& origin) {
-  const std::string utf8 = to_utf8(bytes, origin);
+std::string decode_text(std::string_view bytes, const std::string& origin, Encoding encoding) {
+  std::string utf8 = to_utf8(bytes, origin);
+  if (encoding == Encoding::kUnicodeOrWindows1252 && !is_utf8(utf8)) utf8 = from_windows_1252(utf8);
   std::string_view rest = utf8;
   while (rest.starts_with("\xef\xbb\xbf")) rest.remove_prefix(3);
   if (rest.ends_with('\x1a')) rest.remove_suffix(1);  // the end-of-file mark of DOS

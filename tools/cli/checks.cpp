@@ -27,7 +27,8 @@ std::vector<Record> outcomes_in(const Path& folder) {
   std::map<std::string, Record> by_id;
   const RecordReader reader(folder, say, [&](Record& record) {
     record.history = {};
-    record.x = {};
+    record.x = record.primal = {};
+    record.multipliers = {};
     by_id[record.id] = record;
   });
   std::vector<Record> runs;

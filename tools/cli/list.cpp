@@ -71,16 +71,18 @@ Listing list_problems(const std::vector<std::string>& ids) {
        {"In name:n and name:n:draw, n and draw are yours to choose; name:n:1-50 is fifty draws."}}};
   for (const std::string& id : ids) {
     const Problem problem = make_problem(id);
+    const double f_star = (problem.maximize ? -1 : 1) * problem.f_star.value_or(kNan);
     listing.table.rows.push_back({id, std::to_string(problem.x0.size()),
                                   problem.convex ? "yes" : "", problem.constrained ? "yes" : "",
-                                  cell(problem.f_star.value_or(kNan), 9)});
+                                  cell(f_star, 9)});
     listing.json.push_back(JsonObject()
                                .text("id", id)
                                .text("name", id)
                                .integer("n", static_cast<std::int64_t>(problem.x0.size()))
                                .flag("convex", problem.convex)
                                .flag("constrained", problem.constrained)
-                               .number("f_star", problem.f_star.value_or(kNan))
+                               .flag("maximize", problem.maximize)
+                               .number("f_star", f_star)
                                .str());
   }
   return listing;

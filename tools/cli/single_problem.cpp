@@ -8,9 +8,11 @@
 #include <filesystem>
 #include <iostream>
 #include <iterator>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "command.h"
@@ -27,6 +29,7 @@ namespace {
 
 const Flag kOracle{"oracle", "CMD", "a problem given by a command"};
 const Flag kPlugin{"plugin", "LIB", "a problem given by a shared library"};
+const Flag kMember{"member", "NAME", "which problem of the plug-in's collection"};
 const Flag kSeed{"seed", "N", "seed of everything random (1)"};
 const Flag kReplicate{"replicate", "N", "which replicate, from 0 (0)"};
 
@@ -35,12 +38,24 @@ ProblemSpec chosen_problem(const Arguments& arguments) {
       1) {
     throw std::invalid_argument("name one problem, or give --oracle CMD or --plugin LIB");
   }
-  if (!arguments.words.empty()) return {canonical_problem_id(arguments.words[0])};
+  if (arguments.has("member") && !arguments.has("plugin"))
+    throw std::invalid_argument("--member goes with --plugin");
+  if (!arguments.words.empty()) {
+    const std::optional<ProblemSpec> file = file_problem_spec(arguments.words[0], ".");
+    return file ? *file : ProblemSpec{canonical_problem_id(arguments.words[0])};
+  }
   const bool command = arguments.has("oracle");
-  return {"",
-          {command ? Source::Kind::kCommand : Source::Kind::kPlugin,
-           arguments.required(command ? "oracle" : "plugin"),
-           std::filesystem::current_path().string()}};
+  Source source{command ? Source::Kind::kCommand : Source::Kind::kPlugin,
+                arguments.required(command ? "oracle" : "plugin"),
+                std::filesystem::current_path().string()};
+  const std::vector<std::string> members =
+      command ? std::vector<std::string>() : plugin_members(source);
+  if (!members.empty() && !arguments.has("member"))
+    throw std::invalid_argument("the plug-in has several problems; choose with --member from " +
+                                join(members, ", "));
+  if (arguments.has("member"))
+    source.member = members[match_name("member", arguments.required("member"), members)];
+  return {"", source};
 }
 
 std::int64_t replicate_of(const Arguments& arguments) {
@@ -64,20 +79,38 @@ Values chosen_start(const Arguments& arguments, const ProblemSpec& problem) {
   return x0;
 }
 
-std::string summary_text(const Record& record) {
+std::string first_entries(const Values& values) {
   constexpr std::size_t kMostEntries = 10;
   std::vector<std::string> entries;
-  for (std::size_t i = 0; i < std::min(record.x.size(), kMostEntries); ++i)
-    entries.push_back(cell(record.x[i], 8));
-  if (record.x.size() > kMostEntries)
-    entries.push_back(fmt::format("... ({} in all)", record.x.size()));
-  return fmt::format(
-      "{}\nstatus       {}: {}\nf            {}\nerror        {}\nviolation    {}\nx            "
-      "{}\n"
-      "evaluations  {}\niterations   {} ({} serious, {} null)\nseconds      {}\n",
-      describe(record), to_string(record.status), printable(record.message), cell(record.f, 12),
-      cell(record.error, 2), cell(record.violation, 2), join(entries, " "), record.evaluations,
-      record.iterations, record.serious_steps, record.null_steps, cell(record.seconds));
+  for (std::size_t i = 0; i < std::min(values.size(), kMostEntries); ++i)
+    entries.push_back(cell(values[i], 8));
+  if (values.size() > kMostEntries)
+    entries.push_back(fmt::format("... ({} in all)", values.size()));
+  return join(entries, " ");
+}
+
+std::string summary_text(const Record& record) {
+  std::string text = describe(record) + "\n";
+  const auto line = [&text](const char* name, const std::string& value) {
+    text += fmt::format("{:<13}{}\n", name, value);
+  };
+  line("status", fmt::format("{}: {}", to_string(record.status), printable(record.message)));
+  line("f", cell(record.f, 12) + (record.maximize ? " (maximised)" : ""));
+  line("error", cell(record.error, 2));
+  line("violation", cell(record.violation, 2));
+  line("x", first_entries(record.x));
+  const Multipliers& multipliers = record.multipliers;
+  for (const auto& [name, values] :
+       {std::pair("z, bounds", &multipliers.bounds), std::pair("lambda, rows", &multipliers.linear),
+        std::pair("mu, ci", &multipliers.inequalities),
+        std::pair("nu, ce", &multipliers.equalities), std::pair("primal", &record.primal)}) {
+    if (!values->empty()) line(name, first_entries(*values));
+  }
+  line("evaluations", std::to_string(record.evaluations));
+  line("iterations", fmt::format("{} ({} serious, {} null)", record.iterations,
+                                 record.serious_steps, record.null_steps));
+  line("seconds", cell(record.seconds));
+  return text;
 }
 
 Exit solve(const Arguments& arguments) {
@@ -109,8 +142,8 @@ std::int64_t seed_of(const Arguments& arguments) {
 
 Exit serve_problem(const Arguments& arguments) {
   std::ios::sync_with_stdio(false);
-  serve(make_problem(arguments.words[0], replicate_of(arguments),
-                     static_cast<std::uint64_t>(seed_of(arguments))),
+  serve(open_problem(chosen_problem(arguments), replicate_of(arguments), seed_of(arguments),
+                     deadline_after(0)),
         std::cin, std::cout);
   return kDone;
 }
@@ -129,7 +162,9 @@ Exit check(const Arguments& arguments) {
     std::cout << fmt::format(
         "{}: {} at {} points; {} slopes confirmed, {} undecided; f {} on {} pairs of points{}\n",
         printable(problem.id), found.faults.empty() ? "passed" : "FAILED", found.points,
-        found.confirmed, found.undecided, found.looks_convex ? "looks convex" : "is not convex",
+        found.confirmed, found.undecided,
+        std::string(found.looks_convex ? "looks " : "is not ") +
+            (problem.maximize ? "concave" : "convex"),
         found.cuts, problem.convex ? "" : " and is not declared so");
     return found.faults.empty() ? kDone : kCheckFailed;
   } catch (const RunAborted& abort) {
@@ -148,6 +183,7 @@ Command solve_command() {
           1,
           {kOracle,
            kPlugin,
+           kMember,
            {"solver", "NAME", "the method (vmb)"},
            kSetFlag,
            {"x0", "A,B,...", "another start"},
@@ -157,7 +193,7 @@ Command solve_command() {
            kBudgetFlag,
            kTimeoutFlag,
            {"json", "", "print the record"}},
-          {"maxquad", "tr48 --solver ncvx --set preset=paper --json",
+          {"maxquad", "tsplib:kroA100.tsp.gz", "tr48 --solver ncvx --set preset=paper --json",
            "--oracle 'python3 my_problem.py'"},
           solve};
 }
@@ -181,6 +217,7 @@ Command check_oracle_command() {
           1,
           {kOracle,
            kPlugin,
+           kMember,
            {"points", "N", "how many points to test (30)"},
            kSeed,
            {"timeout", "SECONDS", "for the whole check (600)"}},

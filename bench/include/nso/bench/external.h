@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <iosfwd>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,6 +15,12 @@ namespace nso {
 // later evaluations, are thrown as RunAborted.
 Problem open_problem(const ProblemSpec& spec, std::int64_t replicate, std::int64_t seed,
                      Deadline deadline);
+
+// The problem that FORMAT:PATH names, if FORMAT is one of the file formats. `folder` is its spec's.
+std::optional<ProblemSpec> file_problem_spec(const std::string& text, const Path& folder);
+
+// The names of the problems in a plug-in's collection; none if it offers just one.
+std::vector<std::string> plugin_members(const Source& source);
 
 // Runs a solver given by a command or a plug-in.
 Result solve_outside(const Setting& setting, const Task& task, Deadline deadline);

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "nso/problems/problem.h"
+#include "nso/results/json_writer.h"
 #include "nso/summary.h"
 
 // The messages of the oracle and solver protocols, one JSON object per line. Readers accept bare
@@ -20,14 +21,26 @@ struct Request {
   Result result;  // x, and for kDone what else the solver says of its run
 };
 
+bool is_message(std::string_view line);
 Request read_request(std::string_view line, std::size_t n);
 std::string write_eval(ConstSpan x, double accuracy);
 
-Problem read_description(std::string_view line);  // all but `evaluate`
-std::string write_description(const Problem& problem);
+struct Description {
+  Problem problem;      // all but its functions
+  bool folded = false;  // its one inequality comes as `c` and `gc`
+};
 
+Description read_statement(std::string_view line);
+Problem read_description(std::string_view line);
+std::string write_description(const Problem& problem);
+// The keys that a description and a request to solve have in common.
+void add_statement(JsonObject& json, const Traits& traits);
+
+// Values have the sign in which they were sent.
 OracleValue read_answer(std::string_view line, Span g, Span gc);
-std::string write_answer(const OracleValue& value, ConstSpan g, ConstSpan gc);
+double read_answer(std::string_view line, const Description& description, Span g, Parts& parts);
+std::string write_answer(const OracleValue& value, ConstSpan g, ConstSpan gc,
+                         const Parts& parts = {});
 
 // What is wrong with a description, from a command or a plug-in, is thrown.
 void validate(const Problem& problem);

@@ -21,6 +21,7 @@ inline constexpr std::size_t kMostRuns = 20000000;
 struct ProblemSpec {
   std::string name;  // empty for an outside problem that names itself
   Source source = {};
+  std::optional<double> f_star = {};  // for a file, which gives none; in the user's sign
 };
 
 // What one name may be set to: listed values, or for sampling an interval.

@@ -41,6 +41,9 @@ struct Case {
   double best = kNan;    // the lowest feasible value that any run returned or met
   double f_star = kNan;  // `best` stands in where it is unknown
   bool f_star_known = false;
+  bool maximize = false;  // values here are of f as minimised; tables show the user's sign
+
+  double shown(double f) const { return maximize ? 0 - f : f; }
 };
 
 struct RunRow {

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "nso/constraints.h"
 #include "nso/options.h"
 
 namespace nso {
@@ -31,6 +32,7 @@ class JsonObject {
 void append_json(std::string& json, double value);
 std::string json_string(std::string_view text);
 std::string json_value(const OptionValue& value);
+std::string json_multipliers(const Multipliers& multipliers);
 std::string json_settings(const Settings& settings);
 
 }  // namespace nso

@@ -14,11 +14,12 @@ namespace nso {
 
 // Where a problem or a solver comes from.
 struct Source {
-  enum class Kind : std::uint8_t { kBuiltIn, kCommand, kPlugin };
+  enum class Kind : std::uint8_t { kBuiltIn, kCommand, kPlugin, kFile };
 
   Kind kind = Kind::kBuiltIn;
-  std::string text = {};       // the command line, or the path of the shared library
+  std::string text = {};       // the command line, the path of the shared library, or FORMAT:PATH
   std::string directory = {};  // where it is run; kept in the manifest, not in records
+  std::string member = {};     // which problem of a plug-in's collection
 
   bool built_in() const { return kind == Kind::kBuiltIn; }
   std::string json() const;
@@ -64,6 +65,11 @@ struct Record {
 
   std::int64_t n = 0;         // the problem's size; 0 if it is not known
   std::int64_t revision = 0;  // of a built-in method; 0 if none is stated
+  // If set, every f here has the user's sign, and `lower_bound` bounds f from above.
+  bool maximize = false;
+  std::string file_hash = {};
+  Multipliers multipliers = {};
+  Values primal = {};
 };
 
 // A record that states no revision is of the first.
@@ -72,6 +78,9 @@ inline std::int64_t revision_of(const Record& record) {
 }
 
 inline constexpr double kFeasible = 1e-6;
+
+// Turns every value of f from the minimised sign to the user's, or back, if the two differ.
+void flip_if_maximized(Record& record);
 
 double relative_error(double f, double f_star);
 bool solved(const Record& record, double tolerance);

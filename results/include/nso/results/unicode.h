@@ -1,13 +1,17 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <string_view>
 
 namespace nso {
 
+enum class Encoding : std::uint8_t { kUnicode, kUnicodeOrWindows1252 };
+
 // UTF-8 with \n line ends, from UTF-8, UTF-16 or UTF-32 with or without a byte-order mark.
-std::string decode_text(std::string_view bytes, const std::string& origin);
+std::string decode_text(std::string_view bytes, const std::string& origin,
+                        Encoding encoding = Encoding::kUnicode);
 
 // The length of the valid UTF-8 character at the front of `text`, or 0.
 std::size_t utf8_length(std::string_view text);
