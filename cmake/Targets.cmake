@@ -24,6 +24,21 @@ function(nso_set_flags target)
   endif()
 endfunction()
 
+# Compiles the files of each folder as one unit, which reads the heavy headers once and so builds and
+# lints several times faster. Names in anonymous namespaces must then differ within a folder.
+function(nso_compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${NSOBENCH_COMPILE_BY_FOLDER} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    string(REPLACE ${CMAKE_CURRENT_SOURCE_DIR}/ "" folder ${source})
+    get_filename_component(folder ${folder} DIRECTORY)
+    string(MAKE_C_IDENTIFIER "in_${folder}" folder)
+    if(NOT source MATCHES "kernels_")  # each has its own instruction set
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+    endif()
+  endforeach()
+endfunction()
+
 # nso::NAME, from every source of the current folder and its rooms. It sees the headers of what it links, and
 # no others.
 function(nso_add_library name)
@@ -37,6 +52,7 @@ function(nso_add_library name)
            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
     PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   nso_set_flags(nso_${name})
+  nso_compile_by_folder(nso_${name})
   target_compile_options(nso_${name} PRIVATE -fno-semantic-interposition)
   if(NSOBENCH_BUILD_FUZZERS AND NOT name STREQUAL "core")
     target_compile_options(nso_${name} PRIVATE -fsanitize=fuzzer-no-link)
