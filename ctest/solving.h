@@ -59,6 +59,12 @@ inline double l1_norm(ConstSpan x, Span g) {
   return f;
 }
 
+inline std::vector<std::string> method_names() {
+  std::vector<std::string> names;
+  for (const Method& method : methods()) names.push_back(method.name);
+  return names;
+}
+
 // Every run of a spec, made in this process.
 inline std::vector<Record> run_spec(const std::string& json) {
   const Plan plan(parse_spec(json, "spec"));

@@ -27,7 +27,7 @@ const Registry& registry() {
          {lv25_planar_families(), lv25_larger_families(), std::vector{tr48_family()},
           large10_families(), constrained_families(), generated_families(), holdout_families(),
           lv_minimax_families(), lv_linear_families(), test29_families(), box10_families(),
-          planted_families(), application_families()}) {
+          planted_families(), curved_families(), application_families()}) {
       all.families.insert(all.families.end(), group.begin(), group.end());
     }
     for (const Family& family : all.families) all.names.push_back(family.name);
@@ -134,9 +134,11 @@ std::vector<ProblemSet> build_sets() {
     add_draws(generated.problems, family.name, {5, 12, 30}, 2);
   }
   ProblemSet holdout{
-      "holdout", "Five seeded families that are kept out of all tuning, n = 6 to 40.", {}};
+      "holdout", "Seven seeded families that are kept out of all tuning, n = 6 to 600.", {}};
   for (const Family& family : holdout_families())
     add_draws(holdout.problems, family.name, {6, 16, 40}, 2);
+  for (const char* family : {"lasso", "facility", "valleys", "dispatch", "nearest-in-balls"})
+    add_draws(holdout.problems, family, {150, 600}, 1);
   return {
       lv25,
       convex,

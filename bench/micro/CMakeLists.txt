@@ -1,6 +1,6 @@
 find_package(benchmark REQUIRED)
 
-foreach(name kernels qp oracles solves)
+foreach(name kernels qp oracles solves step)
   add_executable(bench_${name} ${name}.cpp)
   nso_set_flags(bench_${name})
   target_link_libraries(bench_${name} PRIVATE nso::bench benchmark::benchmark)

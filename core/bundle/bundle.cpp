@@ -5,23 +5,41 @@
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
-#include <utility>
 
 namespace nso {
 
-Bundle::Bundle(Run& run, std::size_t capacity, std::size_t spare)
+namespace {
+
+// (1 - share) a + share b, for entries in the order of their columns.
+Bundle::Attachment blended(const Bundle::Attachment& a, const Bundle::Attachment& b, double share) {
+  Bundle::Attachment sum;
+  for (std::size_t i = 0, j = 0; i < a.size() || j < b.size();) {
+    const bool from_a = j == b.size() || (i < a.size() && a[i].column <= b[j].column);
+    const bool from_b = i == a.size() || (j < b.size() && b[j].column <= a[i].column);
+    SparseMatrix::Entry& entry =
+        sum.emplace_back(SparseMatrix::Entry{from_a ? a[i].column : b[j].column, 0});
+    if (from_a) entry.value += (1 - share) * a[i++].value;
+    if (from_b) entry.value += share * b[j++].value;
+  }
+  return sum;
+}
+
+}  // namespace
+
+Bundle::Bundle(Run& run, std::size_t capacity, std::size_t spare, Violation violation)
     : run_(run),
       capacity_(capacity),
-      constrained_(run.task().has_constraints()),
-      slots_(capacity),
-      points_(run.task().x0.size(), capacity),
-      gradients_(points_.length(), capacity),
+      constrained_(violation == Violation::kTracked && run.task().has_constraints()),
+      free_slots_(capacity),
+      attachments_(capacity),
+      points_(Columns::unset(run.task().x0.size(), capacity)),
+      gradients_(Columns::unset(points_.length(), capacity)),
       violation_gradients_(constrained_ ? points_.length() : 0, capacity),
       qp_(points_.length(), capacity + spare),
       centre_(points_.length()),
       offset_(points_.length()) {
-  cuts_.reserve(capacity);
-  std::iota(slots_.begin(), slots_.end(), 0);
+  cuts_.reserve(capacity + spare);
+  std::iota(free_slots_.rbegin(), free_slots_.rend(), 0);
 }
 
 std::size_t Bundle::capacity_for(std::int64_t requested, std::size_t n) {
@@ -32,6 +50,7 @@ std::size_t Bundle::capacity_for(std::int64_t requested, std::size_t n) {
 
 void Bundle::measure(std::size_t i) {
   Cut& cut = cuts_[i];
+  if (cut.is_limit()) return;
   const Offset gap = offset(point(i), centre_, gradient(i));
   cut.offset = std::sqrt(gap.squared_length);
   cut.error = (centre_f_ - cut.f) + gap.rise;
@@ -41,18 +60,43 @@ void Bundle::measure(std::size_t i) {
 }
 
 std::size_t Bundle::add(const Point& point) {
-  if (size() == capacity_) make_room();
+  if (free_slots_.empty()) make_room();
   const std::size_t i = size();
-  cuts_.push_back({.f = point.f, .c = point.violation(), .last_used = ++clock_});
-  const std::size_t slot = slots_[i];
+  const std::size_t slot = free_slots_.back();
+  free_slots_.pop_back();
+  cuts_.push_back({.f = point.f,
+                   .c = point.violation(),
+                   .last_used = ++clock_,
+                   .serial = cuts_added_++,
+                   .slot = slot});
   copy(point.x, points_[slot]);
   copy(point.g, gradients_[slot]);
   if (constrained_) blend(point.c > 0 ? 1 : 0, point.gc, 0, point.gc, violation_gradients_[slot]);
   measure(i);
   qp_.add_blank(cuts_[i].error);
   if (!blank_gradients_) qp_.set_gradient(i, point.g);
-  run_.note_bundle(size());
+  run_.note_bundle(cut_count());
   return i;
+}
+
+std::size_t Bundle::add_limit(std::size_t limit, Side side) {
+  cuts_.push_back({.last_used = clock_, .limit = limit});
+  return qp_.add_blank(0, side);
+}
+
+void Bundle::rescale(ConstSpan factors) {
+  for (std::size_t i = size(); i-- > 0;) {
+    if (cuts_[i].spread > 0) remove(i);  // where an aggregate's points were is no longer known
+  }
+  for (std::size_t j = 0; j < factors.size(); ++j) centre_[j] /= factors[j];
+  for (std::size_t i = 0; i < size(); ++i) {
+    if (cuts_[i].is_limit()) continue;
+    for (std::size_t j = 0; j < factors.size(); ++j) {
+      points_[cuts_[i].slot][j] /= factors[j];
+      gradients_[cuts_[i].slot][j] *= factors[j];
+    }
+    measure(i);
+  }
 }
 
 void Bundle::set_centre(ConstSpan x, double f, double violation) {
@@ -73,8 +117,8 @@ std::size_t Bundle::add_centre(const Point& point) {
 }
 
 void Bundle::remove(std::size_t i) {
+  if (!cuts_[i].is_limit()) free_slots_.push_back(cuts_[i].slot);
   cuts_[i] = cuts_.back();
-  std::swap(slots_[i], slots_[size() - 1]);
   cuts_.pop_back();
   qp_.remove(i);
 }
@@ -96,17 +140,34 @@ QpStatus Bundle::solve(double gamma) {
   return status;
 }
 
-// Drops the cut that has been idle longest. If all are active, the two lightest of one side are
-// replaced by their aggregate, which leaves the solution of the QP as it is.
-void Bundle::make_room() {
-  const std::size_t none = size();
-  std::size_t idle = none;
+Combination Bundle::combination(double penalty) const {
+  Combination found(centre_.size());
+  double total = 0;
+  for (std::size_t i = 0; i < size(); ++i) total += std::max(qp_.weight(i), 0.0);
   for (std::size_t i = 0; i < size(); ++i) {
-    if (cuts_[i].at_centre || qp_.weight(i) != 0) continue;
-    if (idle == none || cuts_[i].last_used < cuts_[idle].last_used) idle = i;
+    if (!(qp_.weight(i) > 0)) continue;
+    found.add(qp_.weight(i) / total, gradient(i));
+    if (constrained_) found.add(penalty * qp_.weight(i) / total, violation_gradient(i));
   }
-  if (idle != none) return remove(idle);
+  return found;
+}
 
+bool Bundle::drop_idlest() {
+  std::size_t idle = size();
+  for (std::size_t i = 0; i < size(); ++i) {
+    if (cuts_[i].at_centre || cuts_[i].is_limit() || qp_.weight(i) != 0) continue;
+    if (idle == size() || cuts_[i].last_used < cuts_[idle].last_used) idle = i;
+  }
+  if (idle == size()) return false;
+  remove(idle);
+  return true;
+}
+
+// If all cuts are active, the two lightest of one side are replaced by their aggregate, which
+// leaves the solution of the QP as it is.
+void Bundle::make_room() {
+  if (drop_idlest()) return;
+  const std::size_t none = size();
   const auto lightest = [&](Side side, std::size_t except) {
     std::size_t found = none;
     for (std::size_t i = 0; i < size(); ++i) {
@@ -132,7 +193,8 @@ void Bundle::merge(std::size_t i, std::size_t j, double share) {
   // Both linearisations are read at the mean of the two points.
   const auto mean_value = [&](double own, double theirs, const Columns& slopes) {
     return keep * own + share * theirs +
-           keep * share * (dot(slopes[slots_[i]], offset_) - dot(slopes[slots_[j]], offset_));
+           keep * share *
+               (dot(slopes[cuts_[i].slot], offset_) - dot(slopes[cuts_[j].slot], offset_));
   };
   cut.f = mean_value(cut.f, other.f, gradients_);
   if (constrained_) cut.c = mean_value(cut.c, other.c, violation_gradients_);
@@ -140,8 +202,10 @@ void Bundle::merge(std::size_t i, std::size_t j, double share) {
   cut.spread = std::max(cut.spread + share * gap, other.spread + keep * gap);
   cut.variance = keep * cut.variance + share * other.variance + keep * share * square(gap);
   for (Columns* columns : {&points_, &gradients_, &violation_gradients_}) {
-    blend(keep, (*columns)[slots_[i]], share, (*columns)[slots_[j]], (*columns)[slots_[i]]);
+    blend(keep, (*columns)[cuts_[i].slot], share, (*columns)[cuts_[j].slot],
+          (*columns)[cuts_[i].slot]);
   }
+  attachment(i) = blended(attachment(i), attachment(j), share);
   measure(i);
   qp_.merge(i, j, share);
   remove(j);

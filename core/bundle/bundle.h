@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "nso/bundle_qp.h"
-#include "run/run.h"
+#include "run/audit.h"
 
 namespace nso {
 
@@ -15,6 +15,10 @@ namespace nso {
 // Errors are recomputed from stored points when the centre moves, so they do not drift.
 class Bundle {
  public:
+  static constexpr std::size_t kNoLimit = static_cast<std::size_t>(-1);
+  // Numbers that go with a cut and are averaged with it, without their zeros.
+  using Attachment = std::vector<SparseMatrix::Entry>;
+
   struct Cut {
     double f = 0;
     double c = 0;         // of the violation max(c, 0), when constraints are tracked
@@ -24,24 +28,35 @@ class Bundle {
     double spread = 0;    // an aggregate's points lie within this of their mean
     double variance = 0;  // their mean squared distance from it
     std::int64_t last_used = 0;
+    std::int64_t serial = 0;       // how many cuts were added before it
+    std::size_t slot = 0;          // its column, so that removing a cut moves no vector
+    std::size_t limit = kNoLimit;  // or which of the method's own limits this is, and no cut
     bool at_centre = false;
     bool tilted = false;  // the method gave the QP another gradient than the oracle's
 
+    bool is_limit() const { return limit != kNoLimit; }
     double distance() const { return offset + spread; }
     double mean_squared_distance() const { return square(offset) + variance; }
   };
 
-  // `spare` places of the QP are left for the method's own rows, added after the cuts.
-  Bundle(Run& run, std::size_t capacity, std::size_t spare = 0);
+  // `spare` places of the QP are left for the method's own rows. With Violation::kIgnored the
+  // method has put the constraints into f itself.
+  enum class Violation : std::uint8_t { kTracked, kIgnored };
+  Bundle(Run& run, std::size_t capacity, std::size_t spare = 0,
+         Violation violation = Violation::kTracked);
 
   // The requested size, or for kAutomatic 2n + 20 as far as time and memory allow.
   static std::size_t capacity_for(std::int64_t requested, std::size_t n);
 
   std::size_t size() const { return cuts_.size(); }
   const Cut& operator[](std::size_t i) const { return cuts_[i]; }
-  ConstSpan point(std::size_t i) const { return points_[slots_[i]]; }
-  ConstSpan gradient(std::size_t i) const { return gradients_[slots_[i]]; }
-  ConstSpan violation_gradient(std::size_t i) const { return violation_gradients_[slots_[i]]; }
+  ConstSpan point(std::size_t i) const { return points_[cuts_[i].slot]; }
+  ConstSpan gradient(std::size_t i) const { return gradients_[cuts_[i].slot]; }
+  ConstSpan violation_gradient(std::size_t i) const { return violation_gradients_[cuts_[i].slot]; }
+  Attachment& attachment(std::size_t i) { return attachments_[cuts_[i].slot]; }
+  std::size_t cut_count() const { return capacity_ - free_slots_.size(); }
+  std::int64_t cuts_added() const { return cuts_added_; }
+  std::size_t capacity() const { return capacity_; }
   BundleQp& qp() { return qp_; }
   void mark_tilted(std::size_t i, bool tilted) { cuts_[i].tilted = tilted; }
   // For a method that itself gives the QP the gradient of every new cut.
@@ -49,6 +64,9 @@ class Bundle {
 
   // Adds a lower cut with its true error, making room first.
   std::size_t add(const Point& point);
+  // Adds a row to the QP that stays until it is removed; its gradient and error are the method's to
+  // set.
+  std::size_t add_limit(std::size_t limit, Side side);
   // Recomputes errors and offsets. The QP's errors are the method's to set.
   void set_centre(ConstSpan x, double f, double violation = 0);
   // Moves the centre to `point` and adds its cut, which is never dropped or merged.
@@ -56,8 +74,15 @@ class Bundle {
   void remove(std::size_t i);
   // True if a cut was dropped.
   bool drop_beyond(double radius);
+  // Drops the cut that has had no weight for longest. False if all have some.
+  bool drop_idlest();
+  std::int64_t idle_time(std::size_t i) const { return clock_ - cuts_[i].last_used; }
+  // Variable j is from now on measured in units factors[j] times as large.
+  void rescale(ConstSpan factors);
 
   QpStatus solve(double gamma);
+  // The cuts' own subgradients of f + penalty max(c, 0), with the weights of the last solve.
+  Combination combination(double penalty = 0) const;
 
  private:
   void make_room();
@@ -69,13 +94,15 @@ class Bundle {
   bool constrained_;
   bool blank_gradients_ = false;
   std::vector<Cut> cuts_;
-  std::vector<std::size_t> slots_;  // the column of each cut, so that removing one moves no vector
+  std::vector<std::size_t> free_slots_;
+  std::vector<Attachment> attachments_;
   Columns points_, gradients_, violation_gradients_;
   BundleQp qp_;
   Values centre_, offset_;
   double centre_f_ = 0;
   double centre_violation_ = 0;
   std::int64_t clock_ = 0;
+  std::int64_t cuts_added_ = 0;
 };
 
 }  // namespace nso

@@ -12,13 +12,13 @@ constexpr double kDependence = 64 * kRoundoff;
 constexpr double kViolation = 16 * kRoundoff;
 // Differences from a much longer gradient lose the digits of the short ones.
 constexpr double kReferenceExcess = 1e3;
-constexpr int kUpdatesPerRefactor = 2000;
+constexpr std::size_t kUpdatesPerRefactor = 2000;
 
 }  // namespace
 
 BundleQp::BundleQp(std::size_t n, std::size_t capacity)
     : capacity_(capacity),
-      gradients_(n, capacity),
+      gradients_(Columns::unset(n, capacity)),
       factor_(n, capacity),
       step_(n),
       slopes_(capacity),
@@ -72,6 +72,7 @@ void BundleQp::set_side(std::size_t i, Side side) {
   if (cuts_[i].side == side) return;
   deactivate(i);
   cuts_[i].side = side;
+  cuts_[i].from_below = false;
 }
 
 void BundleQp::set_gradient(std::size_t i, ConstSpan gradient) {
@@ -93,11 +94,10 @@ void BundleQp::merge(std::size_t i, std::size_t j, double share) {
 }
 
 void BundleQp::transform(ConstSpan u, ConstSpan v) {
-  gradients_.dots(v, {slopes_.data(), size()});
   double shrinkage = 1;
   for (std::size_t i = 0; i < size(); ++i) {
     const double before = cuts_[i].length;
-    axpy(slopes_[i], u, gradients_[i]);
+    axpy(dot(gradients_[i], v), u, gradients_[i]);
     cuts_[i].length = norm(gradients_[i]);
     if (i == reference_ && before > 0) shrinkage = cuts_[i].length / before;
   }
@@ -126,7 +126,7 @@ bool BundleQp::append(std::size_t i) {
 void BundleQp::refactor() {
   reference_ = kNone;
   for (std::size_t i = 0; i < size(); ++i) {
-    if (!cuts_[i].active || cuts_[i].side == Side::kLimit) continue;
+    if (!cuts_[i].active || cuts_[i].is_limit()) continue;
     if (reference_ == kNone || cuts_[i].length < cuts_[reference_].length) reference_ = i;
   }
   if (reference_ == kNone) return forget_active_set();
@@ -149,7 +149,7 @@ void BundleQp::deactivate(std::size_t i) {
   if (stale_) return;
   std::size_t j = 0;
   if (i == reference_) {
-    while (j < columns_.size() && cuts_[columns_[j]].side == Side::kLimit) ++j;
+    while (j < columns_.size() && cuts_[columns_[j]].is_limit()) ++j;
     if (j == columns_.size()) {
       reference_ = kNone;
       stale_ = true;
@@ -169,7 +169,10 @@ void BundleQp::deactivate(std::size_t i) {
 
 // Makes the last weights feasible for this gamma, if they can be.
 bool BundleQp::resume(double gamma) {
-  if (stale_ || updates_ > kUpdatesPerRefactor) refactor();
+  // A new factor of k columns costs about k updates, so a large one is renewed less often.
+  constexpr std::size_t kLargeFactor = 100;
+  const std::size_t patience = columns_.size() <= kLargeFactor ? 1 : columns_.size() / 25;
+  if (stale_ || updates_ > patience * kUpdatesPerRefactor) refactor();
   if (reference_ == kNone) return false;
   double total = 0;
   for (const Cut& cut : cuts_) total += cut.level() * cut.weight;
@@ -200,7 +203,7 @@ std::size_t BundleQp::advance(double longest, double& taken) {
   std::size_t blocker = kNone;
   taken = longest;
   const auto consider = [&](std::size_t i, double move) {
-    if (!(cuts_[i].sign() * move < 0)) return;
+    if (!(cuts_[i].sign() * move < 0) || cuts_[i].side == Side::kEqual) return;
     const double room = std::max(0.0, -cuts_[i].weight / move);
     if (room >= taken) return;
     taken = room;
@@ -220,7 +223,7 @@ bool BundleQp::reach_face_minimum(double gamma) {
     if (!stale_) {
       double shortest = cuts_[reference_].length;
       for (const std::size_t i : columns_) {
-        if (cuts_[i].side != Side::kLimit) shortest = std::min(shortest, cuts_[i].length);
+        if (cuts_[i].level() > 0) shortest = std::min(shortest, cuts_[i].length);
       }
       stale_ = largest_reference_ > kReferenceExcess * shortest;
     }
@@ -255,19 +258,25 @@ bool BundleQp::reach_face_minimum(double gamma) {
 }
 
 std::size_t BundleQp::most_violated(double gamma) {
-  gradients_.dots(step_, {slopes_.data(), size()});
+  // Active cuts hold with equality, and long ones are not worth reading again.
+  constexpr std::size_t kLong = 128;
+  if (step_.size() < kLong) gradients_.dots(step_, {slopes_.data(), size()});
+  for (std::size_t i = 0; i < size() && step_.size() >= kLong; ++i) {
+    if (!cuts_[i].active || i == reference_) slopes_[i] = dot(gradients_[i], step_);
+  }
   const Cut& reference = cuts_[reference_];
   value_ = slopes_[reference_] - reference.error;
   const double step_length = norm(step_);
-  const double reach = step_length + kRoundoff * gamma * reference.length;
-  const double value_terms = reference.length * reach + std::abs(reference.error);
+  const double step_size = step_length + kRoundoff * gamma * reference.length;
+  const double value_terms = reference.length * step_size + std::abs(reference.error);
   std::size_t worst = kNone;
   double worst_excess = 0;
   for (std::size_t i = 0; i < size(); ++i) {
-    const Cut& cut = cuts_[i];
+    Cut& cut = cuts_[i];
+    if (cut.side == Side::kEqual) cut.from_below = slopes_[i] < cut.error;
     const double excess = cut.sign() * (slopes_[i] - cut.error - cut.level() * value_);
     if (excess <= worst_excess || cut.active || cut.barred) continue;
-    const double terms = cut.length * reach + std::abs(cut.error) + cut.level() * value_terms;
+    const double terms = cut.length * step_size + std::abs(cut.error) + cut.level() * value_terms;
     if (excess <= kViolation * terms) continue;
     worst_excess = excess;
     worst = i;
@@ -275,7 +284,11 @@ std::size_t BundleQp::most_violated(double gamma) {
   return worst;
 }
 
-// False if the dual is unbounded along the null vector of cut i: the cuts contradict each other.
+// The dual minimises |sum of w_j g_j|^2 / 2 + sum of w_j e_j over weights of the right signs, where
+// those of the cuts on v add up to gamma. If g_i depends on the active gradients, there is a move p
+// with p_i = +-1, sum of p_j g_j = 0 and the cuts' p_j adding up to 0. Along it the dual falls
+// linearly, at the rate by which cut i is violated, until a weight reaches 0 and that cut leaves.
+// False if none ever does: the cuts then contradict each other.
 bool BundleQp::enter(std::size_t i) {
   Cut& cut = cuts_[i];
   while (!stale_ && !append(i)) {
@@ -288,8 +301,8 @@ bool BundleQp::enter(std::size_t i) {
       // A share this small is rounding, and a pivot on it would wreck the weights.
       const double noise = kDependence * (cut.length + cut.level() * cuts_[reference_].length);
       const Cut& other = cuts_[columns_[j]];
-      const double reach = other.length + other.level() * cuts_[reference_].length;
-      if (std::abs(move_[j]) * reach <= noise) move_[j] = 0;
+      const double column_length = other.length + other.level() * cuts_[reference_].length;
+      if (std::abs(move_[j]) * column_length <= noise) move_[j] = 0;
       reference_move_ -= other.level() * move_[j];
       largest = std::max(largest, other.level() * std::abs(move_[j]));
     }

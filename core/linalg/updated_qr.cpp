@@ -5,11 +5,16 @@
 #include <cstddef>
 
 namespace nso {
+namespace {
+
+constexpr std::size_t kBlockEntries = 32768;
+
+}  // namespace
 
 UpdatedQr::UpdatedQr(std::size_t rows, std::size_t max_columns)
     : max_columns_(std::min(rows, max_columns)),
-      q_(rows, max_columns_ + 1),
-      r_(max_columns_ + 1, max_columns_ + 1),
+      q_(Columns::unset(rows, max_columns_ + 1)),
+      r_(Columns::unset(max_columns_ + 1, max_columns_ + 1)),
       c_(max_columns_ + 1),
       p_(rows),
       z_(max_columns_ + 1),
@@ -26,13 +31,18 @@ double UpdatedQr::orthogonalise(Span x, Span coordinates) {
   fill(coordinates, 0);
   double length = norm(x);
   for (int pass = 0; pass < 3 && size_ > 0; ++pass) {
-    q_.dots(x, correction);
+    // Block by block, so that each column is still in the cache when it is subtracted.
+    const std::size_t block = std::max<std::size_t>(kBlockEntries / x.size(), 4);
+    for (std::size_t first = 0; first < size_; first += block) {
+      const Span part = correction.subspan(first, std::min(block, size_ - first));
+      q_.dots(first, x, part);
+      q_.combine(first, part, -1, x);
+    }
     axpy(1, correction, coordinates);
     if (size_ == x.size()) {
       fill(x, 0);
       return 0;
     }
-    q_.combine(correction, -1, x);
     const double before = length;
     length = norm(x);
     if (length >= 0.5 * before) break;

@@ -1,9 +1,11 @@
 #include "run/run.h"
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <ostream>
 #include <string>
 #include <utility>
 
@@ -23,6 +25,7 @@ Run::Run(const Task& task, const Limits& limits, Abilities abilities, double fea
       limits_(limits),
       abilities_(abilities),
       feasibility_tolerance_(feasibility_tolerance),
+      slopes_(abilities.keeps_own_slopes ? 0 : task.x0.size()),
       streak_needed_(kFirstStreak) {
   task.validate();
   result_.x.assign(task.x0.begin(), task.x0.end());
@@ -37,13 +40,17 @@ Run::Run(const Task& task, const Limits& limits, Abilities abilities, double fea
 }
 
 bool Run::start(Point& point, double accuracy) {
+  if (try_start(point, accuracy)) return true;
   if (done_) return false;
-  if (!call_oracle(point, accuracy)) {
-    result_.f = point.f;
-    finish(Status::kOracleError, "the oracle's value or subgradient at x0 is not finite");
-    return false;
-  }
+  result_.f = point.f;
+  finish(Status::kOracleError, "the oracle's value or subgradient at x0 is not finite");
+  return false;
+}
+
+bool Run::try_start(Point& point, double accuracy) {
+  if (done_ || !call_oracle(point, accuracy)) return false;
   keep(point, accuracy);
+  observe(point);
   streak_start_ = point.x;
   streak_start_f_ = point.f;
   bottomless_ =
@@ -55,6 +62,11 @@ bool Run::call_oracle(Point& point, double accuracy) {
   if (result_.evaluations >= limits_.max_evaluations) {
     finish(Status::kMaxEvaluations,
            "all " + std::to_string(limits_.max_evaluations) + " evaluations are used");
+  } else if (task_.traits.time_limit < kInfinity && result_.evaluations > 0 &&
+             std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count() >
+                 task_.traits.time_limit) {
+    finish(Status::kTimeout,
+           "the time limit of " + number_text(task_.traits.time_limit) + " s has passed");
   } else if (!all_finite(point.x)) {
     finish(Status::kNumericalError, "a trial point overflowed");
   }
@@ -68,9 +80,20 @@ bool Run::call_oracle(Point& point, double accuracy) {
     scale(-1, point.g);
   }
   point.c = fold_constraints(task_.traits.linear, point.parts, point.x, point.gc);
+  if (!(dot(point.g, point.g) < square(kSteepest))) cap_outward_slopes(point);
   // A subgradient whose length overflows is of no more use than a NaN.
   return std::isfinite(point.f) && std::isfinite(dot(point.g, point.g)) && point.c < kInfinity &&
          std::isfinite(dot(point.gc, point.gc));
+}
+
+void Run::cap_outward_slopes(Point& point) const {
+  const Traits& traits = task_.traits;
+  for (std::size_t i = 0; i < traits.lower.size(); ++i) {
+    if (point.x[i] == traits.lower[i] && point.g[i] > kSteepest) point.g[i] = kSteepest;
+  }
+  for (std::size_t i = 0; i < traits.upper.size(); ++i) {
+    if (point.x[i] == traits.upper[i] && point.g[i] < -kSteepest) point.g[i] = -kSteepest;
+  }
 }
 
 bool Run::improves(const Point& point, double accuracy) const {
@@ -92,10 +115,17 @@ void Run::keep(const Point& point, double accuracy) {
   }
 }
 
+void Run::observe(const Point& point) {
+  if (abilities_.keeps_own_slopes) return;
+  slopes_.set_centre(result_.f, 1 + std::abs(result_.f));
+  slopes_.observe(point.g, result_.f - point.f + offset(point.x, result_.x, point.g).rise);
+}
+
 bool Run::evaluate(Point& point, double accuracy) {
   if (!call_oracle(point, accuracy)) return false;
   const bool improved = improves(point, accuracy);
   if (improved) keep(point, accuracy);
+  observe(point);
   if (abilities_.capped_steps) watch_for_ray(point, improved);
   return !done_;
 }
@@ -131,9 +161,13 @@ void Run::count(Step step, const Point& iterate) {
   ++result_.iterations;
   ++(step == Step::kSerious ? result_.serious_steps : result_.null_steps);
   const Callback& callback = task_.traits.callback;
-  if (callback &&
-      !callback({result_.iterations, result_.evaluations, step == Step::kSerious, iterate.x,
-                 user_sign() * iterate.f, iterate.violation(), result_.stationarity})) {
+  const Progress progress{result_.iterations,  result_.evaluations,     step == Step::kSerious,
+                          iterate.x,           user_sign() * iterate.f, iterate.violation(),
+                          result_.stationarity};
+  if (task_.traits.log != nullptr)
+    *task_.traits.log << (result_.iterations == 1 ? log_heading() : "") << log_line(progress)
+                      << std::flush;
+  if (callback && !callback(progress)) {
     finish(Status::kStopped, "the callback asked to stop");
   }
   if (result_.iterations >= limits_.max_iterations) {
@@ -151,6 +185,17 @@ void Run::finish(Status status, std::string message) {
   done_ = true;
   result_.status = status;
   result_.message = std::move(message);
+}
+
+void Run::finish_unevaluated(ConstSpan x, double violation, Status status, std::string message) {
+  copy(x, result_.x);
+  result_.violation = violation;
+  finish(status, std::move(message));
+}
+
+void Run::note_duals(Multipliers multipliers, Values primal) {
+  result_.multipliers = std::move(multipliers);
+  result_.primal = std::move(primal);
 }
 
 Result Run::take_result() {

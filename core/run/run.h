@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -9,6 +10,7 @@
 #include "nso/options.h"
 #include "nso/summary.h"
 #include "nso/task.h"
+#include "run/typical_slopes.h"
 
 namespace nso {
 
@@ -18,6 +20,8 @@ struct Point {
         g(x.size()),
         gc(task.has_constraints() ? x.size() : 0),
         parts(task.blank_parts()) {}
+
+  explicit Point(std::size_t n) : x(n), g(n) {}
 
   double violation() const { return std::max(c, 0.0); }
 
@@ -34,6 +38,7 @@ struct Abilities {
   // Methods whose steps are capped would walk down an endless ray until the budget ends.
   bool capped_steps = true;
   std::size_t largest_n = static_cast<std::size_t>(-1);
+  bool keeps_own_slopes = false;  // Run::slopes() is then left empty
 };
 
 enum class Step : std::uint8_t { kSerious, kNull };
@@ -42,6 +47,10 @@ enum class Step : std::uint8_t { kSerious, kNull };
 // the stops that do not depend on the method. The first stop wins.
 class Run {
  public:
+  // Stands for an infinite slope that pushes against a bound: any lesser slope gives a valid cut
+  // there.
+  static constexpr double kSteepest = 1e100;
+
   Run(const Task& task, const Limits& limits, Abilities abilities = {},
       double feasibility_tolerance = 1e-6);
 
@@ -50,27 +59,35 @@ class Run {
   std::int64_t evaluations() const { return result_.evaluations; }
   std::int64_t iterations() const { return result_.iterations; }
   const Result& best() const { return result_; }
+  const TypicalSlopes& slopes() const { return slopes_; }
 
   // Evaluates the start; false if the run is over.
   bool start(Point& point, double accuracy = 0);
+  // The same, but the run goes on if f is undefined there.
+  bool try_start(Point& point, double accuracy = 0);
   // False if f is undefined at point.x or the run is over.
   bool evaluate(Point& point, double accuracy = 0);
   void count(Step step, const Point& iterate);
 
   void note_stationarity(double length) { result_.stationarity = length; }
   void note_lower_bound(double bound) { result_.lower_bound = bound; }
+  void note_duals(Multipliers multipliers, Values primal);
   void note_bundle(std::size_t size);
 
   void finish(Status status, std::string message);
   // Returns this point, not the best one seen.
   void finish_at(const Point& point, Status status, std::string message);
+  // For a verdict that needs no evaluation.
+  void finish_unevaluated(ConstSpan x, double violation, Status status, std::string message);
   Result take_result();
 
  private:
   double user_sign() const { return task_.traits.maximize ? -1 : 1; }
   bool call_oracle(Point& point, double accuracy);
+  void cap_outward_slopes(Point& point) const;
   bool improves(const Point& point, double accuracy) const;
   void keep(const Point& point, double accuracy);
+  void observe(const Point& point);
   void watch_for_ray(const Point& point, bool improved);
   void probe_ray();
 
@@ -79,6 +96,8 @@ class Run {
   Abilities abilities_;
   double feasibility_tolerance_;
   Result result_;
+  TypicalSlopes slopes_;
+  std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   bool done_ = false;
   double best_accuracy_ = 0;
   double bottomless_ = -kInfinity;

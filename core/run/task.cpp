@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <stdexcept>
+#include <string>
 
 #include "nso/linalg.h"
 #include "nso/numbers.h"
@@ -11,6 +12,9 @@
 namespace nso {
 
 void Task::validate() const {
+  if (!(traits.time_limit > 0))
+    throw std::invalid_argument("time_limit = " + number_text(traits.time_limit) +
+                                " is not allowed: it must be positive");
   const std::size_t n = x0.size();
   if (n == 0) throw std::invalid_argument("x0 is empty: it must have at least one entry");
   if (!all_finite(x0)) throw std::invalid_argument("x0 has an entry that is not finite");

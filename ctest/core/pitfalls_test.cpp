@@ -16,12 +16,6 @@ namespace {
 using testing::AllOf;
 using testing::HasSubstr;
 
-std::vector<std::string> method_names() {
-  std::vector<std::string> names;
-  for (const Method& method : methods()) names.push_back(method.name);
-  return names;
-}
-
 class Pitfalls : public testing::TestWithParam<std::string> {
  protected:
   static bool has_option(const char* name) {

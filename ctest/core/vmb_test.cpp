@@ -109,7 +109,7 @@ void expect_box_solution(std::size_t n, std::uint64_t seed, double tolerance) {
                              box.lower[i], box.upper[i]);
   }
   Spy spy(objective);
-  const Result result = spy.solve("vmb", Values(n, 3), {}, box);
+  const Result result = spy.solve("vmb", Values(n, 3), {{"dense_limit", 300.0}}, box);
   Values g(n);
   EXPECT_LE(relative_error(result.f, objective(solution, g)), tolerance)
       << "n " << n << " seed " << seed << ": " << result.message;

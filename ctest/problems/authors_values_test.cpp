@@ -92,7 +92,8 @@ TEST(Problems, TheFurtherSuitesMatchTheirAuthorsRoutines) {
       for (const nlohmann::json& point : entry->at("points")) {
         Values g(problem.x0.size());
         const double f = point["f"];
-        EXPECT_NEAR(problem.evaluate(point["x"].get<Values>(), 0, g, {}).f, f, agreement(problem) * std::abs(f));
+        EXPECT_NEAR(problem.evaluate(point["x"].get<Values>(), 0, g, {}).f, f,
+                    agreement(problem) * std::abs(f));
         EXPECT_LE(distance(g, point.value("g", g)), 1e-9 * norm(g));
       }
     }

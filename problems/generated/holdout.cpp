@@ -1,6 +1,7 @@
 // Families that are kept out of all tuning, to show whether a solver's constants carry over.
 // Each has a known minimum. Look at results here to judge a finished change, never to choose one.
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -136,6 +137,63 @@ Problem valleys(std::size_t n, Random& random) {
   });
 }
 
+// Generators with limits and a kink in their cost meet one demand. At the price 1, each produces
+// where its slope passes 1, or at a limit.
+Problem dispatch(std::size_t n, Random& random) {
+  Problem problem{
+      .id = {}, .x0 = Values(n), .convex = true, .lower = Values(n), .upper = Values(n)};
+  Values curvature(n);
+  Values knee(n);
+  Values best(n);
+  std::vector<SparseMatrix::Entry> demand_row;
+  double demand = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    curvature[i] = random.uniform(0.05, 0.5);
+    knee[i] = random.uniform(0.5, 5);
+    problem.upper[i] = random.uniform(2, 8);
+    best[i] = std::min(std::clamp(knee[i], 0.5 / curvature[i], 1 / curvature[i]), problem.upper[i]);
+    demand += best[i];
+    demand_row.push_back({i, 1});
+  }
+  problem.linear.matrix.add_row(demand_row);
+  problem.linear.lower = problem.linear.upper = {demand};
+  const auto cost = [=](ConstSpan x, Span g) {
+    double f = 0;
+    for (std::size_t i = 0; i < n; ++i) {
+      f += 0.5 * curvature[i] * square(x[i]) + 0.5 * std::max(x[i] - knee[i], 0.0);
+      g[i] = curvature[i] * x[i] + (x[i] > knee[i] ? 0.5 : 0);
+    }
+    return f;
+  };
+  Values unused(n);
+  problem.f_star = cost(best, unused);
+  problem.state([=](ConstSpan x, double, Span g, Parts&) { return cost(x, g); });
+  return problem;
+}
+
+// The distance from a target to the intersection of three balls, whose surfaces meet at the origin.
+// The target is a positive combination of their normals there, so the origin is the nearest point.
+Problem nearest_in_balls(std::size_t n, Random& random) {
+  Problem problem{.id = {}, .x0 = normal_vector(n, random), .convex = true, .inequalities = 3};
+  std::vector<Values> centres;
+  Values target(n);
+  while (centres.size() < problem.inequalities) {
+    centres.push_back(normal_vector(n, random));
+    axpy(-random.uniform(0.2, 1), centres.back(), target);
+  }
+  problem.f_star = norm(target);
+  problem.state([=](ConstSpan x, double, Span g, Parts& parts) {
+    for (std::size_t j = 0; j < centres.size(); ++j) {
+      parts.c[j] = dot(x, x) - 2 * dot(x, centres[j]);
+      blend(2, x, -2, centres[j], parts.gradient(j));
+    }
+    const double length = distance(x, target);
+    if (length > 0) blend(1 / length, x, -1 / length, target, g);
+    return length;
+  });
+  return problem;
+}
+
 }  // namespace
 
 std::vector<Family> holdout_families() {
@@ -143,7 +201,9 @@ std::vector<Family> holdout_families() {
           {"uniform-fit", uniform_fit, 10, 2000, true},
           {"facility", facility, 10, 2000, true},
           {"sensors", sensors, 10, 2000, true},
-          {"valleys", valleys, 10, 100000, true}};
+          {"valleys", valleys, 10, 100000, true},
+          {"dispatch", dispatch, 10, 5000, true},
+          {"nearest-in-balls", nearest_in_balls, 10, 100000, true}};
 }
 
 }  // namespace nso

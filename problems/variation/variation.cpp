@@ -47,6 +47,7 @@ const std::vector<OptionInfo>& variation_options() {
        "The origin of each x_i moves by up to this times 1 + abs(x0_i)."},
       {"c_scale", kReal, Range::closed(1e-100, 1e100),
        "The solver sees each row and constraint times this."},
+      {"hide_convexity", OptionKind::kFlag, {}, "The solver is not told that f is convex."},
   };
   return kOptions;
 }
@@ -66,6 +67,7 @@ Variation Variation::from(const Settings& settings) {
     const OptionInfo& option = variation_options()[match_name("variation", key, variation_names())];
     const OptionValue value = option.check(given);
     if (option.name == "rotate") variation.rotate = std::get<bool>(value);
+    if (option.name == "hide_convexity") variation.hide_convexity = std::get<bool>(value);
     if (option.name == "noise") {
       variation.noise = static_cast<Noise>(match_name("noise", to_string(value), noise_names()));
     }
@@ -84,6 +86,7 @@ Settings Variation::settings() const {
   }
   if (noise != plain.noise) changed["noise"] = noise_names()[static_cast<std::size_t>(noise)];
   if (rotate) changed["rotate"] = true;
+  if (hide_convexity) changed["hide_convexity"] = true;
   return changed;
 }
 

@@ -13,11 +13,12 @@ enum class Side : std::uint8_t {
   kLower,  // v >= g.d - error
   kUpper,  // v <= g.d - error
   kLimit,  // 0 >= g.d - error
+  kEqual,  // 0 = g.d - error
 };
 
 enum class QpStatus : std::uint8_t { kSolved, kInfeasible, kFailed };
 
-// Minimises gamma v + |d|^2 / 2 over (v, d) subject to cuts of the three kinds above.
+// Minimises gamma v + |d|^2 / 2 over (v, d) subject to cuts of the kinds above.
 //
 // An active-set method on the dual. The active cuts are kept as differences from one of them,
 // the reference, in an updated QR factor; a cut that depends on the others enters along a null
@@ -51,6 +52,11 @@ class BundleQp {
   // Every gradient becomes g + u (v.g).
   void transform(ConstSpan u, ConstSpan v);
   void forget_active_set();
+  // Spares the updates of a factor that is about to be rebuilt anyway.
+  void expect_new_gradients() { stale_ = true; }
+  // Takes cut i out of the active set, so that its gradient can change without a new factor.
+  void release(std::size_t i) { deactivate(i); }
+  std::size_t active_count() const { return columns_.size() + 1; }
 
   QpStatus solve(double gamma);
 
@@ -73,8 +79,11 @@ class BundleQp {
     bool active = false;
     bool barred = false;  // rounding kept it out; not offered again until the solution moves
 
-    double sign() const { return side == Side::kUpper ? -1 : 1; }
-    double level() const { return side == Side::kLimit ? 0 : 1; }
+    bool from_below = false;  // the side from which an equality was last violated
+
+    double sign() const { return side == Side::kUpper || from_below ? -1 : 1; }
+    bool is_limit() const { return side == Side::kLimit || side == Side::kEqual; }
+    double level() const { return is_limit() ? 0 : 1; }
   };
 
   QpStatus iterate(double gamma);
@@ -95,7 +104,7 @@ class BundleQp {
   std::size_t reference_ = kNone;
   std::vector<std::size_t> columns_;  // the cut behind each column of the factor
   bool stale_ = false;
-  int updates_ = 0;
+  std::size_t updates_ = 0;
   double largest_reference_ = 0;
   Values step_, slopes_, ray_, w_, move_;
   double reference_move_ = 0;

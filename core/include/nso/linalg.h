@@ -81,6 +81,8 @@ struct CacheLineAllocator {
     return static_cast<T*>(::operator new(count * sizeof(T), kLine));
   }
   void deallocate(T* memory, std::size_t /*count*/) { ::operator delete(memory, kLine); }
+  // Entries are left unset, so that memory which is never used is never touched.
+  void construct(T* /*entry*/) {}
   bool operator==(const CacheLineAllocator&) const = default;
 };
 
@@ -88,7 +90,14 @@ struct CacheLineAllocator {
 class Columns {
  public:
   Columns() = default;
-  Columns(std::size_t length, std::size_t count) : length_(length), data_(length * count) {}
+  Columns(std::size_t length, std::size_t count) : length_(length), data_(length * count, 0.0) {}
+  // For columns that are written before they are read. The system backs only those that are.
+  static Columns unset(std::size_t length, std::size_t count) {
+    Columns columns;
+    columns.length_ = length;
+    columns.data_.resize(length * count);
+    return columns;
+  }
 
   std::size_t length() const { return length_; }
   Span operator[](std::size_t j) { return {data_.data() + j * length_, length_}; }
@@ -97,6 +106,16 @@ class Columns {
   // out[j] = column j . x, for as many columns as `out` has entries.
   void dots(ConstSpan x, Span out) const {
     kernels().dots(data_.data(), length_, out.size(), x.data(), length_, out.data());
+  }
+
+  // These two start at the column `first`.
+  void dots(std::size_t first, ConstSpan x, Span out) const {
+    kernels().dots(data_.data() + first * length_, length_, out.size(), x.data(), length_,
+                   out.data());
+  }
+  void combine(std::size_t first, ConstSpan weights, double sign, Span y) const {
+    kernels().combine(data_.data() + first * length_, length_, weights.size(), weights.data(), sign,
+                      y.data(), y.data(), length_);
   }
 
   // y = base + sign * sum of weights[j] * column j

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -33,5 +34,18 @@ struct Method {
 
 const std::vector<Method>& methods();
 const Method& find_method(std::string_view name);
+
+// A method chosen by name at run time, as in make_solver("ncvx", {{"m", 0.1}}).
+inline Solver make_solver(std::string_view name, const Settings& settings = {}) {
+  return find_method(name).configure(settings);
+}
+
+inline Result solve(const Task& task, const Solver& solver) {
+  return solver.solve(task);
+}
+
+inline Result solve(const Task& task, std::string_view name) {
+  return make_solver(name).solve(task);
+}
 
 }  // namespace nso

@@ -1,18 +1,16 @@
 #pragma once
 
-// The library's front door. Everything that touches Eigen is in this header and is compiled with
-// the caller's own flags, so no Eigen object ever crosses into the compiled library.
+// The library's front door.
 
-#include <Eigen/Core>
-#include <cmath>
 #include <cstddef>
-#include <functional>
-#include <initializer_list>
+#include <iosfwd>
+#include <stdexcept>
+#include <string_view>
 #include <type_traits>
-#include <vector>
 
 #include "nso/aqnb.h"
 #include "nso/bfgs.h"
+#include "nso/callables.h"
 #include "nso/level.h"
 #include "nso/ncvx.h"
 #include "nso/penalty.h"
@@ -22,80 +20,42 @@
 
 namespace nso {
 
-using Vector = Eigen::VectorXd;
-using VectorRef = Eigen::Ref<Vector>;
-using ConstVectorRef = Eigen::Ref<const Vector>;
-
-// Returns the value at x and writes a subgradient to g, which arrives as zeros.
-using Function = std::function<double(ConstVectorRef x, VectorRef g)>;
-
-// x is feasible when every function is at most 0.
-struct Constraints {
-  Constraints() = default;
-  Constraints(std::initializer_list<Function> list) : functions(list) {}
-
-  std::vector<Function> functions;
-};
-
 struct Summary : Outcome {
   Vector x;
 };
 
-namespace detail {
+inline std::ostream& operator<<(std::ostream& out, const Summary& summary) {
+  print(out, summary, {summary.x.data(), static_cast<std::size_t>(summary.x.size())});
+  return out;
+}
 
-template <class Objective>
-class CallableOracle : public Oracle {
- public:
-  CallableOracle(Objective& objective, const Constraints& constraints)
-      : objective_(objective), constraints_(constraints) {}
+// A method's options, a Solver from make_solver(), or a method's name.
+template <class Options>
+concept MethodChoice = std::is_base_of_v<Limits, Options> || std::is_same_v<Options, Solver> ||
+    std::is_convertible_v<const Options&, std::string_view>;
 
-  OracleValue evaluate(ConstSpan x, double accuracy, Span g, Span gc) override {
-    const auto n = static_cast<Eigen::Index>(x.size());
-    const ConstVectorRef point = Eigen::Map<const Vector>(x.data(), n);
-    Eigen::Map<Vector> mapped(g.data(), n);
-    VectorRef gradient = mapped;
-    OracleValue value;
-    if constexpr (std::is_invocable_v<Objective&, ConstVectorRef, VectorRef&, double>) {
-      value.f = objective_(point, gradient, accuracy);
-    } else {
-      value.f = objective_(point, gradient);
-    }
-    for (const Function& constraint : constraints_.functions) {
-      slope_.setZero(n);
-      const double c = constraint(point, slope_);
-      if (c <= value.c) continue;
-      value.c = c;
-      Eigen::Map<Vector>(gc.data(), n) = slope_;
-      if (std::isnan(c)) break;
-    }
-    return value;
-  }
-
- private:
-  Objective& objective_;
-  const Constraints& constraints_;
-  Vector slope_;
-};
-
-}  // namespace detail
-
-// Minimises objective(x, g), or objective(x, g, accuracy) for an oracle that can be inexact.
-// The type of `options` chooses the method. Bad options throw std::invalid_argument, and what the
-// functions throw passes through.
+// Minimises objective(x, g); callables.h lists its other forms. `options` chooses the method. Bad
+// options throw std::invalid_argument, and what the functions throw passes through.
 template <class Objective, class Options = VmbOptions>
 Summary minimize(Objective&& objective, const Constraints& constraints, const ConstVectorRef& x0,
                  const Options& options = {}, const Traits& traits = {}) {
-  detail::CallableOracle<std::remove_reference_t<Objective>> oracle(objective, constraints);
-  const ConstSpan start(x0.data(), static_cast<std::size_t>(x0.size()));
-  const Result result = solve(Task{oracle, start, !constraints.functions.empty(), traits}, options);
-  return {result, Eigen::Map<const Vector>(result.x.data(), x0.size())};
+  using Plain = std::remove_reference_t<Objective>;
+  detail::require_callable<Plain>();
+  if constexpr (detail::Callable<Plain>) {
+    detail::CallableOracle<Plain> oracle(objective, constraints, traits.linear);
+    Task task{oracle, {x0.data(), static_cast<std::size_t>(x0.size())}, false, traits};
+    task.traits.inequalities = constraints.functions.size();
+    task.traits.equalities = constraints.equalities.size();
+    task.constrained = task.has_constraints();
+    const Result result = solve(task, options);
+    return {result, Eigen::Map<const Vector>(result.x.data(), x0.size())};
+  }
+  return {};
 }
 
-template <class Objective, class Options = VmbOptions>
-requires std::is_base_of_v<Limits, Options> Summary minimize(Objective&& objective,
-                                                             const ConstVectorRef& x0,
-                                                             const Options& options = {},
-                                                             const Traits& traits = {}) {
+template <class Objective, MethodChoice Options = VmbOptions>
+Summary minimize(Objective&& objective, const ConstVectorRef& x0, const Options& options = {},
+                 const Traits& traits = {}) {
   return minimize(objective, Constraints(), x0, options, traits);
 }
 

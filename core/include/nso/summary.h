@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <iosfwd>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -41,13 +42,17 @@ struct Outcome {
   std::int64_t null_steps = 0;
   std::int64_t largest_bundle = 0;
   Multipliers multipliers = {};  // from `vmb`
-  Values primal =
-      {};  // the oracle's primal vectors, combined with the weights of the last aggregate
+  // The oracle's primal vectors, combined with the weights of the last aggregate.
+  Values primal = {};
 };
 
 // An outcome and its point. nso::Summary, in minimize.h, is the same with an Eigen vector.
 struct Result : Outcome {
   Values x;
 };
+
+// A few lines for a person to read.
+void print(std::ostream& out, const Outcome& outcome, ConstSpan x);
+std::ostream& operator<<(std::ostream& out, const Result& result);
 
 }  // namespace nso

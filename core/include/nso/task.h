@@ -3,6 +3,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <iosfwd>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "nso/constraints.h"
 #include "nso/span.h"
@@ -46,19 +52,55 @@ struct Progress {
 // Called after each iteration; returning false stops the run.
 using Callback = std::function<bool(const Progress&)>;
 
+// The lines of the iteration log.
+std::string log_heading();
+std::string log_line(const Progress& progress);
+
+// A std::vector that can also be given as an Eigen vector.
+struct PerVariable : Values {
+  using Values::Values;
+  PerVariable() = default;
+  PerVariable(Values values) : Values(std::move(values)) {}
+  template <class Vector>
+  requires requires(const Vector& vector) { vector.coeff(0); }
+  PerVariable(const Vector& vector) : Values(static_cast<std::size_t>(vector.size())) {
+    const auto& entries = vector.eval();
+    for (std::size_t i = 0; i < size(); ++i)
+      (*this)[i] = entries.coeff(static_cast<std::ptrdiff_t>(i));
+  }
+};
+
+// What one solve of vmb has learnt, for the next. An empty one gives a cold start, and so does one
+// from a problem of another size.
+struct WarmStart {
+  struct State;
+
+  // Set it only if f, the constraints and the bounds are all as they were: the cuts are then used
+  // again, and they are wrong for any other function.
+  bool same_function = false;
+  // For a Lagrangian dual whose oracle gives its subproblem's solution z as the primal vector: the
+  // change in the costs of z, if nothing else has changed. Each cut then moves by cost_change . z
+  // and is used again. The solve that reads this empties it.
+  Values cost_change = {};
+  std::shared_ptr<const State> state = {};
+};
+
 // What a caller may declare about a problem, beyond its oracle and start.
 struct Traits {
   bool convex = false;
   double noise = 0;                 // |f returned - f| <= noise
   double lower_bound = -kInfinity;  // f >= lower_bound everywhere
-  Values lower = {};                // simple bounds: empty, or one entry per variable
-  Values upper = {};
+  PerVariable lower = {};           // simple bounds: empty, or one entry per variable
+  PerVariable upper = {};
   Callback callback = {};
   LinearRows linear = {};
   std::size_t inequalities = 0;  // how many nonlinear constraints an oracle with parts has
   std::size_t equalities = 0;
-  bool maximize = false;  // `convex` then means concave, and results keep the sign of f
-  Values scale = {};      // the typical size of each variable; a hint, never needed
+  bool maximize = false;            // `convex` then means concave, and results keep the sign of f
+  PerVariable scale = {};           // the typical size of each variable; a hint, never needed
+  double time_limit = kInfinity;    // in seconds, checked before each evaluation but the first
+  std::ostream* log = nullptr;      // gets a line for each iteration
+  WarmStart* warm_start = nullptr;  // vmb reads it at the start and fills it at the end
 };
 
 // All that a solver is told. There is no place here for a name or an optimal value.

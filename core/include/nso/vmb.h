@@ -6,15 +6,17 @@
 
 namespace nso {
 
-// The default: a variable-metric proximal bundle method for nonconvex f. It takes constraints,
-// simple bounds and a noise level from the task, and is meant to be used without tuning.
+// The default: a variable-metric proximal bundle method for nonconvex f. It takes bounds, linear
+// rows, nonlinear constraints and a noise level from the task, and is meant to be used without
+// tuning.
 struct VmbOptions : Limits {
   double tolerance = 2e-7;  // stop when the predicted decrease <= tolerance (|f| + unit)
-  double delta = 1e-5;      // and the aggregate is <= delta times the typical subgradient
-  double epsilon = 1e-2;    // and, unless f is convex, its cuts lie within epsilon |x|
-  double first_step = 0.5;  // times |x0|, or times 1 if x0 = 0
-  double feasibility_tolerance = 1e-6;  // x is feasible when c(x) <= feasibility_tolerance
-  std::int64_t dense_limit = 300;       // the metric has limited memory when n > dense_limit
+  double delta = 3e-3;      // and |aggregate_i / typical slope_i| <= delta, as a 2-norm over i
+  double epsilon = 1e-2;    // and, unless f is convex, its cuts lie within epsilon |x - x0|
+  double first_step = 0.5;  // the first step is at most this times |x0|, or times 1 if x0 = 0
+  double feasibility_tolerance =
+      1e-6;                         // x is feasible when no row or constraint is violated by more
+  std::int64_t dense_limit = 2000;  // the metric may become a full matrix when n <= dense_limit
   std::int64_t bundle_size = kAutomatic;
 };
 

@@ -99,7 +99,9 @@ class AqnbMethod {
   // Section 2: adds cuts until (24) holds. True if it does, with F_a at most `ceiling`.
   bool approximate(Envelope& at, double ceiling) {
     if (!options_.keep_cuts) {
-      while (bundle_.size() > 1) bundle_.remove(0);
+      for (std::size_t i = bundle_.size(); i-- > 0;) {
+        if (bundle_[i].serial + 1 < bundle_.cuts_added()) bundle_.remove(i);  // all but the newest
+      }
     }
     const double reference = last_f_;
     bundle_.set_centre(at.x, reference);
@@ -124,7 +126,9 @@ class AqnbMethod {
       const double squared_slope = dot(at.gradient, at.gradient);
       run_.note_stationarity(std::sqrt(squared_slope));
       if (gap <= enough && 2 * proximity <= enough) {
-        run_.finish(Status::kConverged, "the envelope's gap and gradient are within the tolerance");
+        const char* message = "the envelope's gap and gradient are within the tolerance";
+        if (options_.audit_verdict) finish_audited(run_, bundle_.combination(), message);
+        run_.finish(Status::kConverged, message);
         return false;
       }
       if (repeated) {
@@ -206,6 +210,7 @@ const OptionTable<AqnbOptions>& table() {
 
 AqnbOptions AqnbOptions::paper() {
   AqnbOptions options;
+  options.audit_verdict = false;
   options.keep_cuts = false;
   options.reject_early = false;
   options.step_growth = 0;
@@ -223,8 +228,9 @@ Result solve(const Task& task, const AqnbOptions& options) {
 }
 
 Method aqnb_method() {
-  return table().method("aqnb", "Approximate quasi-Newton bundle method for convex f.",
-                        [](const Task& task, const AqnbOptions& o) { return solve(task, o); });
+  return table().method(
+      "aqnb", "Approximate quasi-Newton bundle method for convex f.",
+      [](const Task& task, const AqnbOptions& o) { return solve(task, o); }, 2);
 }
 
 }  // namespace nso

@@ -59,7 +59,7 @@ void minimize(Run& run, const BfgsOptions& options) {
   finish_by_sampling(run, options.delta, first_slope, 0, "the line search makes no progress");
 }
 
-const OptionTable<BfgsOptions>& table() {
+const OptionTable<BfgsOptions>& bfgs_table() {
   using O = BfgsOptions;
   static const OptionTable<O> kTable(
       {
@@ -82,15 +82,16 @@ const OptionTable<BfgsOptions>& table() {
 }  // namespace
 
 Result solve(const Task& task, const BfgsOptions& options) {
-  table().validate(options);
+  bfgs_table().validate(options);
   Run run(task, options, {.capped_steps = false, .largest_n = InverseBfgs::kLargestN});
   minimize(run, options);
   return run.take_result();
 }
 
 Method bfgs_method() {
-  return table().method("bfgs", "BFGS with a weak Wolfe line search, a baseline.",
-                        [](const Task& task, const BfgsOptions& o) { return solve(task, o); });
+  return bfgs_table().method(
+      "bfgs", "BFGS with a weak Wolfe line search, a baseline.",
+      [](const Task& task, const BfgsOptions& o) { return solve(task, o); }, 2);
 }
 
 }  // namespace nso

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "nso/option_table.h"
+#include "run/exact_penalty.h"
 #include "run/sampled_certificate.h"
 
 namespace nso {
@@ -24,59 +25,53 @@ class RalgMethod {
         slope_(point_.x.size()),
         image_(point_.x.size()),
         old_image_(point_.x.size()),
-        direction_(point_.x.size()) {}
+        direction_(point_.x.size()),
+        penalty_(point_, ExactPenalty::Terms::kFolded) {}
 
   void minimize() {
     if (!run_.start(point_)) return;
     const Point start = point_;
     const double first_slope = norm(point_.g);
-    const double ratio = first_slope / norm(point_.gc);
-    penalty_ = options_.penalty_start * (ratio > 0 && ratio < kInfinity ? ratio : 1);
+    penalty_.balance(point_, options_.penalty_start);
     for (int raises = 0; !run_.done(); ++raises) {
       const bool settled = descend();
       if (point_.c <= options_.feasibility_tolerance) {
-        finish_by_sampling(run_, options_.delta, first_slope, penalty_, "x no longer moves");
+        finish_by_sampling(run_, options_.delta, first_slope, penalty_.weight(),
+                           "x no longer moves");
       } else if (raises == kMostPenaltyRaises) {
-        const bool never_feasible = run_.best().violation > options_.feasibility_tolerance;
-        run_.finish(never_feasible ? Status::kInfeasible : Status::kStalled,
-                    "a penalty 1e8 times the first left the constraint violated");
+        finish_unless_feasible_nearby(run_, options_.feasibility_tolerance,
+                                      "a penalty 1e8 times the first left the constraint violated");
       }
-      penalty_ *= 10;
+      penalty_.raise(10);
       if (!settled) point_ = start;
     }
   }
 
  private:
-  double merit(const Point& point) const { return point.f + penalty_ * point.violation(); }
-
-  void set_slope(const Point& point) {
-    copy(point.g, slope_);
-    if (point.c > 0) axpy(penalty_, point.gc, slope_);
-  }
-
   // Minimises the penalty function. False if it ran away from the feasible set.
   bool descend() {
     space_.set_diagonal(1);
     const double far = 1e6 * (1 + norm(point_.x));
     step_ = options_.first_step * (1 + norm(point_.x));
-    const double first = merit(point_);
-    set_slope(point_);
+    const double first = penalty_.merit(point_);
+    penalty_.gradient(point_, slope_);
     copy(slope_, image_);
     for (int quiet = 0; quiet < kQuietLines && !run_.done();) {
       const double length = norm(image_);
       if (!(length > 0)) break;
       fill(direction_, 0);
       space_.combine(image_, -1 / length, direction_);
-      const double before = merit(point_);
+      const double before = penalty_.merit(point_);
       const double moved = walk_line(far);
       if (point_.c > 0 && norm(point_.x) > far) return false;
       if (run_.done()) break;
       dilate();
-      const bool still = moved <= options_.step_tolerance * (1 + norm(point_.x)) ||
-                         std::abs(merit(point_) - before) <= kRoundoff * std::abs(first - before);
+      const bool still =
+          moved <= options_.step_tolerance * (1 + norm(point_.x)) ||
+          std::abs(penalty_.merit(point_) - before) <= kRoundoff * std::abs(first - before);
       quiet = still ? quiet + 1 : 0;
       run_.note_stationarity(norm(slope_));
-      run_.count(merit(point_) < before ? Step::kSerious : Step::kNull, point_);
+      run_.count(penalty_.merit(point_) < before ? Step::kSerious : Step::kNull, point_);
     }
     return true;
   }
@@ -94,7 +89,7 @@ class RalgMethod {
       }
       std::swap(point_, trial_);
       covered += step_ * length;
-      set_slope(point_);
+      penalty_.gradient(point_, slope_);
       if (dot(slope_, direction_) >= 0 || (point_.c > 0 && norm(point_.x) > far)) {
         if (steps == 1) step_ *= options_.step_shrink;
         break;
@@ -126,11 +121,11 @@ class RalgMethod {
   Point point_, trial_;
   Columns space_;  // B
   Values slope_, image_, old_image_, direction_;
+  ExactPenalty penalty_;
   double step_ = 0;
-  double penalty_ = 0;
 };
 
-const OptionTable<RalgOptions>& table() {
+const OptionTable<RalgOptions>& ralg_table() {
   using O = RalgOptions;
   static const OptionTable<O> kTable({
       {"dilation", &O::dilation, Range::above(1), "Coefficient of space dilation."},
@@ -154,15 +149,16 @@ const OptionTable<RalgOptions>& table() {
 }  // namespace
 
 Result solve(const Task& task, const RalgOptions& options) {
-  table().validate(options);
+  ralg_table().validate(options);
   Run run(task, options, {.constraints = true, .largest_n = 5000}, options.feasibility_tolerance);
   if (!run.done()) RalgMethod(run, options).minimize();
   return run.take_result();
 }
 
 Method ralg_method() {
-  return table().method("ralg", "Shor's r-algorithm with an exact penalty.",
-                        [](const Task& task, const RalgOptions& o) { return solve(task, o); });
+  return ralg_table().method(
+      "ralg", "Shor's r-algorithm with an exact penalty.",
+      [](const Task& task, const RalgOptions& o) { return solve(task, o); }, 2);
 }
 
 }  // namespace nso

@@ -33,13 +33,13 @@ void minimize(Run& run, const SubgradientOptions& options) {
     run.count(point.f < trial.f ? Step::kSerious : Step::kNull, point);
     if (run.iterations() != next_test) continue;
     next_test *= 4;
-    if (certify_by_sampling(run, options.delta, slope)) {
-      run.finish(Status::kConverged, "subgradients sampled at the best point cancel");
+    if (const auto found = certify_by_sampling(run, options.delta, slope)) {
+      finish_audited(run, *found, "subgradients sampled at the best point cancel");
     }
   }
 }
 
-const OptionTable<SubgradientOptions>& table() {
+const OptionTable<SubgradientOptions>& subgradient_table() {
   using O = SubgradientOptions;
   static const OptionTable<O> kTable({
       {"first_step", &O::first_step, Range::above(0), "First step, relative to 1 + norm(x0)."},
@@ -53,16 +53,16 @@ const OptionTable<SubgradientOptions>& table() {
 }  // namespace
 
 Result solve(const Task& task, const SubgradientOptions& options) {
-  table().validate(options);
+  subgradient_table().validate(options);
   Run run(task, options);
   minimize(run, options);
   return run.take_result();
 }
 
 Method subgradient_method() {
-  return table().method(
+  return subgradient_table().method(
       "subgradient", "The subgradient method with shrinking steps, a baseline.",
-      [](const Task& task, const SubgradientOptions& o) { return solve(task, o); });
+      [](const Task& task, const SubgradientOptions& o) { return solve(task, o); }, 2);
 }
 
 }  // namespace nso

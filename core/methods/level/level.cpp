@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include "methods/ncvx/two_sided.h"
 
@@ -13,6 +14,7 @@ namespace {
 constexpr double kNoBound = -1e300;
 // An emptiness proof holds for points within this many times 1 + |x| of the centre.
 constexpr double kProofRadius = 1e4;
+constexpr double kCancellation = 1e-8;
 
 // Algorithm 3 of Shen, Li and Pang: the loop of ncvx with a level row in the QP.
 class LevelMethod : public TwoSidedMethod {
@@ -22,9 +24,10 @@ class LevelMethod : public TwoSidedMethod {
         level_options_(options),
         uses_levels_(run.task().traits.convex || !options.levels_need_convex),
         zero_(step_.size()),
-        sum_(step_.size()) {
+        trial_proof_(step_.size()),
+        proof_(step_.size()) {
     const double given = std::max(options.lower_bound, run.task().traits.lower_bound);
-    if (given > kNoBound) model_bound_ = given;
+    if (given > kNoBound) model_bound_ = safe_bound_ = given;
     run.note_lower_bound(model_bound_);
   }
 
@@ -46,13 +49,13 @@ class LevelMethod : public TwoSidedMethod {
 
   // Step 2.
   bool gap_is_closed() {
-    if (centre_.f < run_.best().lower_bound - gap_tolerance()) {  // f itself refutes the bound
-      model_bound_ = -kInfinity;
+    if (centre_.f < safe_bound_ - gap_tolerance()) {  // f itself refutes the bound
+      model_bound_ = safe_bound_ = -kInfinity;
       run_.note_lower_bound(model_bound_);
     }
     if (centre_.f - model_bound_ > gap_tolerance() || rebuild_model()) return false;
-    run_.finish(Status::kConverged, "the gap to the lower bound " +
-                                        number_text(run_.best().lower_bound) + " is closed");
+    converge(proof_,
+             "the gap to the model's lower bound " + number_text(safe_bound_) + " is closed");
     return true;
   }
 
@@ -96,16 +99,17 @@ class LevelMethod : public TwoSidedMethod {
   // the lowest value of one convex combination of them within the proof's radius.
   template <class Weight>
   bool raise_bound(Weight weight) {
-    fill(sum_, 0);
+    fill(trial_proof_.sum, 0);
+    fill(trial_proof_.magnitudes, 0);
     double total = 0;
     double error = 0;
     for (std::size_t i = 0; i < bundle_.size(); ++i) {
       if (!(weight(i) > 0)) continue;
-      axpy(weight(i), bundle_.gradient(i), sum_);
+      trial_proof_.add(weight(i), bundle_.gradient(i));
       total += weight(i);
       error += weight(i) * bundle_[i].error;
     }
-    const double tilt = norm(sum_) * kProofRadius * (1 + norm(centre_.x));
+    const double tilt = norm(trial_proof_.sum) * kProofRadius * (1 + norm(centre_.x));
     const double bound = centre_.f - std::max(0.0, (error + tilt) / total);
     const double gap = centre_.f - bound;
     const bool progress = gap <= gap_tolerance() || gap < 0.99 * (centre_.f - model_bound_);
@@ -114,8 +118,14 @@ class LevelMethod : public TwoSidedMethod {
     // A noisy cut may pass above f by eta + 2 eta L, as its slope is from a point eta away.
     const double rounding = 16 * kRoundoff * (std::abs(centre_.f) + std::abs(error / total));
     const double margin = slack_ * (0.5 + steepest_) + rounding;
-    run_.note_lower_bound(std::max(run_.best().lower_bound, bound - margin));
-    run_.note_stationarity(norm(sum_) / total);
+    safe_bound_ = std::max(safe_bound_, bound - margin);
+    // Beyond the radius it holds only for a convex f, and only if every entry has cancelled.
+    if (run_.task().traits.convex && trial_proof_.residual() <= kCancellation)
+      run_.note_lower_bound(std::max(run_.best().lower_bound, bound - margin));
+    run_.note_stationarity(norm(trial_proof_.sum) / total);
+    std::swap(proof_, trial_proof_);
+    scale(1 / total, proof_.sum);
+    scale(1 / total, proof_.magnitudes);
     return true;
   }
 
@@ -129,7 +139,7 @@ class LevelMethod : public TwoSidedMethod {
       if (!solve_proximal()) return false;
       if (gamma_ > before) continue;
       if (!rebuild_model())
-        run_.finish(Status::kConverged, "the predicted decrease is within the noise");
+        converge(bundle_.combination(), "the predicted decrease is within the noise");
       return false;
     }
     return true;
@@ -143,7 +153,7 @@ class LevelMethod : public TwoSidedMethod {
     bundle_.drop_beyond(std::min(epsilon_, 0.5 * std::sqrt(slack_)) / square(rebuilds_));
     gamma_ = std::min(options_.gamma_start * gamma_min_, gamma_max_);
     step_bound_ = std::max(step_bound_, 10 * epsilon_);
-    model_bound_ = run_.best().lower_bound;
+    model_bound_ = safe_bound_;
     return true;
   }
 
@@ -159,11 +169,13 @@ class LevelMethod : public TwoSidedMethod {
   const LevelOptions& level_options_;
   bool uses_levels_;
   double model_bound_ = -kInfinity;  // f_low, a bound on the cuts; noise aside, one on f
+  double safe_bound_ = -kInfinity;   // the same, less what noise and rounding may have added
   double depth_ = 0;                 // v^l
   double steepest_ = 0;              // stands in for the Lipschitz constant L
   bool level_step_ = false;
   int rebuilds_ = 0;
-  Values zero_, sum_;
+  Values zero_;
+  Combination trial_proof_, proof_;
 };
 
 const OptionTable<LevelOptions>& table() {
@@ -217,8 +229,9 @@ Result solve(const Task& task, const LevelOptions& options) {
 }
 
 Method level_method() {
-  return table().method("level", "Inexact cutting planes with level stabilisation.",
-                        [](const Task& task, const LevelOptions& o) { return solve(task, o); });
+  return table().method(
+      "level", "Inexact cutting planes with level stabilisation.",
+      [](const Task& task, const LevelOptions& o) { return solve(task, o); }, 2);
 }
 
 }  // namespace nso

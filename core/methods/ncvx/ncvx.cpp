@@ -16,6 +16,7 @@ const OptionTable<NcvxOptions>& table() {
 
 NcvxOptions NcvxOptions::paper() {
   NcvxOptions options;
+  options.audit_verdict = false;
   options.increase = 1e3;
   options.carry_gamma = false;
   options.step_growth = 0;
@@ -32,8 +33,9 @@ Result solve(const Task& task, const NcvxOptions& options) {
 }
 
 Method ncvx_method() {
-  return table().method("ncvx", "Cutting planes with proximity control for nonconvex f.",
-                        [](const Task& task, const NcvxOptions& o) { return solve(task, o); });
+  return table().method(
+      "ncvx", "Cutting planes with proximity control for nonconvex f.",
+      [](const Task& task, const NcvxOptions& o) { return solve(task, o); }, 2);
 }
 
 }  // namespace nso

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <string>
 #include <utility>
 
 namespace nso {
@@ -50,7 +51,9 @@ void TwoSidedMethod::begin_main_iteration() {
   const double slope = norm(centre_.g);
   if (slope <= options_.delta) {
     run_.note_stationarity(slope);
-    return run_.finish(Status::kConverged, "the subgradient at the centre is at most delta long");
+    Combination own(step_.size());
+    own.add(1, centre_.g);
+    return converge(own, "the subgradient at the centre is at most delta long");
   }
   gamma_min_ = options_.reduction * epsilon_ / (2 * slope);
   gamma_max_ = options_.increase * gamma_min_ * (options_.epsilon / epsilon_);
@@ -82,6 +85,11 @@ double TwoSidedMethod::negligible_decrease() const {
   return options_.value_tolerance * (1 + std::abs(centre_.f));
 }
 
+void TwoSidedMethod::converge(const Combination& combination, const std::string& message) {
+  if (options_.audit_verdict) finish_audited(run_, combination, message);
+  run_.finish(Status::kConverged, message);
+}
+
 bool TwoSidedMethod::step_is_small() const {
   return norm(step_) <= theta_ || -value_ <= negligible_decrease();
 }
@@ -95,14 +103,15 @@ void TwoSidedMethod::test_stationarity() {
     qp.set_error(i, 0);
   }
   const double shortest = bundle_.solve(1) == QpStatus::kSolved ? norm(qp.step()) : kInfinity;
-  for (std::size_t i = 0; i < bundle_.size(); ++i) classify(i);
+  const bool last = shortest <= options_.delta && (epsilon_shrunk_ || options_.epsilon_shrink == 1);
   run_.note_stationarity(shortest);
+  if (last) {
+    return converge(bundle_.combination(), "subgradients within " + number_text(epsilon_) +
+                                               " of the centre combine to at most delta");
+  }
+  for (std::size_t i = 0; i < bundle_.size(); ++i) classify(i);
 
   if (shortest <= options_.delta) {
-    if (epsilon_shrunk_ || options_.epsilon_shrink == 1) {
-      return run_.finish(Status::kConverged, "subgradients within " + number_text(epsilon_) +
-                                                 " of the centre combine to at most delta");
-    }
     epsilon_shrunk_ = true;
     epsilon_ *= options_.epsilon_shrink;
     return begin_main_iteration();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 #include <vector>
 
 #include "bundle/bundle.h"
@@ -25,6 +26,7 @@ class TwoSidedMethod {
 
   bool solve_proximal();
   double negligible_decrease() const;
+  void converge(const Combination& combination, const std::string& message);
 
   Run& run_;
   const TwoSidedOptions& options_;

@@ -7,6 +7,7 @@
 
 #include "bundle/bundle.h"
 #include "nso/option_table.h"
+#include "run/exact_penalty.h"
 
 namespace nso {
 namespace {
@@ -23,7 +24,7 @@ class PenaltyMethod {
         slope_(centre_.x.size()),
         mu_(options.mu_start),
         eta_(options.convexity_margin),
-        penalty_(options.penalty_start) {}
+        penalty_(centre_, ExactPenalty::Terms::kFolded, options.penalty_start) {}
 
   void minimize() {
     if (!run_.start(centre_)) return;
@@ -35,7 +36,7 @@ class PenaltyMethod {
         mu_ *= std::isfinite(trial_.f) ? options_.mu_growth : std::max(2.0, options_.mu_growth);
         continue;
       }
-      const double gain = merit(centre_) - merit(trial_);
+      const double gain = penalty_.merit(centre_) - penalty_.merit(trial_);
       const bool serious = gain >= options_.m * decrease_ && gain > 0;  // step 5
       const bool penalty_grew = update_penalty();
       update_bundle(serious, gain, penalty_grew);
@@ -44,15 +45,14 @@ class PenaltyMethod {
   }
 
  private:
-  double merit(const Point& point) const { return point.f + penalty_ * point.violation(); }
-  double error(const Bundle::Cut& cut) const { return cut.error + penalty_ * cut.c_error; }
+  double error(const Bundle::Cut& cut) const { return cut.error + penalty_.weight() * cut.c_error; }
 
   // (10): the cuts of the convexified penalty function, from index `first` on.
   void tilt_cuts(std::size_t first) {
     for (std::size_t i = first; i < bundle_.size(); ++i) {
       subtract(bundle_.point(i), centre_.x, slope_);
       blend(eta_, slope_, 1, bundle_.gradient(i), slope_);
-      axpy(penalty_, bundle_.violation_gradient(i), slope_);
+      axpy(penalty_.weight(), bundle_.violation_gradient(i), slope_);
       bundle_.qp().set_gradient(i, slope_);
       const double shifted = error(bundle_[i]) + 0.5 * eta_ * bundle_[i].mean_squared_distance();
       bundle_.qp().set_error(i, std::max(shifted, 0.0));
@@ -76,9 +76,15 @@ class PenaltyMethod {
   bool stops() {
     const bool feasible = centre_.c <= options_.feasibility_tolerance;
     if (feasible && decrease_ <= options_.tolerance) {
-      run_.finish_at(centre_, Status::kConverged,
-                     "the centre is feasible and the predicted decrease is within the tolerance");
-    } else if (!feasible && penalty_ > options_.penalty_max) {
+      const char* message =
+          "the centre is feasible and the predicted decrease is within the tolerance";
+      if (options_.audit_verdict)
+        finish_audited(run_, bundle_.combination(penalty_.weight()), message, &centre_);
+      run_.finish_at(centre_, Status::kConverged, message);
+    } else if (!feasible && penalty_.weight() > options_.penalty_max) {
+      if (options_.audit_verdict)
+        finish_unless_feasible_nearby(run_, options_.feasibility_tolerance,
+                                      "the penalty passed penalty_max");
       const bool never_feasible = run_.best().violation > options_.feasibility_tolerance;
       run_.finish(never_feasible ? Status::kInfeasible : Status::kStalled,
                   "the penalty passed penalty_max at a local minimum of the violation");
@@ -94,7 +100,7 @@ class PenaltyMethod {
   // Step 4: (22).
   bool update_penalty() {
     if (!(decrease_ < options_.kappa * centre_.c)) return false;
-    penalty_ *= options_.penalty_growth;
+    penalty_.raise(options_.penalty_growth);
     return true;
   }
 
@@ -119,11 +125,11 @@ class PenaltyMethod {
   // (20), and not below zero.
   double least_convexification() const {
     const double guard =
-        options_.rounding_guard * (1 + std::abs(centre_.f) + penalty_ * centre_.violation());
+        options_.rounding_guard * (1 + std::abs(centre_.f) + penalty_.charge(centre_));
     double least = 0;
     for (std::size_t i = 0; i < bundle_.size(); ++i) {
-      const double reach = 0.5 * bundle_[i].mean_squared_distance();
-      if (reach > 0) least = std::max(least, -(error(bundle_[i]) + guard) / reach);
+      const double half_square = 0.5 * bundle_[i].mean_squared_distance();
+      if (half_square > 0) least = std::max(least, -(error(bundle_[i]) + guard) / half_square);
     }
     return least;
   }
@@ -133,7 +139,8 @@ class PenaltyMethod {
   Bundle bundle_;
   Point centre_, trial_;
   Values slope_;
-  double mu_, eta_, penalty_;
+  double mu_, eta_;
+  ExactPenalty penalty_;
   double decrease_ = 0;  // delta
 };
 
@@ -170,6 +177,7 @@ const OptionTable<PenaltyOptions>& table() {
 
 PenaltyOptions PenaltyOptions::paper() {
   PenaltyOptions options;
+  options.audit_verdict = false;
   options.mu_growth = 1.1;
   options.convexity_margin = 0;
   options.mu_min = 1e300;
@@ -186,8 +194,9 @@ Result solve(const Task& task, const PenaltyOptions& options) {
 }
 
 Method penalty_method() {
-  return table().method("penalty", "Redistributed proximal bundle with an exact penalty.",
-                        [](const Task& task, const PenaltyOptions& o) { return solve(task, o); });
+  return table().method(
+      "penalty", "Redistributed proximal bundle with an exact penalty.",
+      [](const Task& task, const PenaltyOptions& o) { return solve(task, o); }, 2);
 }
 
 }  // namespace nso

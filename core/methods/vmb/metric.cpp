@@ -1,69 +1,93 @@
 #include "methods/vmb/metric.h"
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
-#include <memory>
 
 namespace nso {
 namespace {
 
-class DenseMetric : public Metric {
- public:
-  explicit DenseMetric(std::size_t n) : matrix_(n, n) { matrix_.set_diagonal(1); }
-
-  void to_model(ConstSpan g, Span out) const override { matrix_.dots(g, out); }
-
-  void to_space(ConstSpan z, Span out) const override {
-    fill(out, 0);
-    matrix_.combine(z, 1, out);
-  }
-
-  void stretch(ConstSpan /*z*/, ConstSpan d, ConstSpan w) override {
-    for (std::size_t j = 0; j < w.size(); ++j) axpy(w[j], d, matrix_[j]);
-  }
-
-  void restart() override { matrix_.set_diagonal(1); }
-
- private:
-  Columns matrix_;
-};
-
-// J = I + the sum of d_k w_k', since J (I + z w') = J + d w'.
-class ProductMetric : public Metric {
- public:
-  ProductMetric(std::size_t n, std::size_t factors)
-      : d_(n, factors), w_(n, factors), shares_(factors) {}
-
-  void to_model(ConstSpan g, Span out) const override { apply(d_, w_, g, out); }
-  void to_space(ConstSpan z, Span out) const override { apply(w_, d_, z, out); }
-
-  void stretch(ConstSpan /*z*/, ConstSpan d, ConstSpan w) override {
-    copy(d, d_[count_]);
-    copy(w, w_[count_++]);
-  }
-
-  bool full() const override { return count_ == shares_.size(); }
-  void restart() override { count_ = 0; }
-
- private:
-  void apply(const Columns& inner, const Columns& outer, ConstSpan x, Span out) const {
-    const Span shares(shares_.data(), count_);
-    inner.dots(x, shares);
-    outer.combine(shares, 1, x, out);
-  }
-
-  Columns d_, w_;
-  mutable Values shares_;
-  std::size_t count_ = 0;
-};
+constexpr std::size_t kAlwaysDense = 64;
+// A large matrix takes its updates in batches, as each one alone would be a pass through memory.
+constexpr std::size_t kBatch = 24;
 
 }  // namespace
 
-std::unique_ptr<Metric> dense_metric(std::size_t n) {
-  return std::make_unique<DenseMetric>(n);
+Metric::Metric(std::size_t n, std::size_t most_factors, bool may_be_dense)
+    : may_be_dense_(may_be_dense),
+      matrix_(Columns::unset(n, may_be_dense ? n : 0)),
+      shares_(may_be_dense && n <= kAlwaysDense ? 0 : most_factors) {
+  d_ = Columns::unset(n, shares_.size());
+  w_ = Columns::unset(n, shares_.size());
 }
 
-std::unique_ptr<Metric> product_metric(std::size_t n, std::size_t factors) {
-  return std::make_unique<ProductMetric>(n, factors);
+void Metric::to_model(ConstSpan g, Span out) const {
+  const Span shares(shares_.data(), count_);
+  if (dense_) matrix_.dots(g, out);
+  d_.dots(g, shares);
+  w_.combine(shares, 1, dense_ ? out : g, out);
+}
+
+void Metric::to_space(ConstSpan z, Span out) const {
+  const Span shares(shares_.data(), count_);
+  if (dense_) {
+    fill(out, 0);
+    matrix_.combine(z, 1, out);
+  }
+  w_.dots(z, shares);
+  d_.combine(shares, 1, dense_ ? out : z, out);
+}
+
+void Metric::row(std::size_t j, Span out) const {
+  for (std::size_t i = 0; i < out.size(); ++i) out[i] = dense_ ? matrix_[i][j] : i == j ? 1 : 0;
+  for (std::size_t k = 0; k < count_; ++k) shares_[k] = d_[k][j];
+  w_.combine({shares_.data(), count_}, 1, out);
+}
+
+void Metric::add_factors_to_matrix() {
+  if (!dense_) matrix_.set_diagonal(1);
+  for (std::size_t j = 0; j < matrix_.length() && count_ > 0; ++j) {
+    for (std::size_t k = 0; k < count_; ++k) shares_[k] = w_[k][j];
+    d_.combine({shares_.data(), count_}, 1, matrix_[j]);
+  }
+  dense_ = true;
+  count_ = 0;
+}
+
+void Metric::stretch(ConstSpan d, ConstSpan w) {
+  if (count_ == shares_.size() || (dense_ && count_ == kBatch)) add_factors_to_matrix();
+  if (shares_.empty()) {
+    for (std::size_t j = 0; j < w.size(); ++j) axpy(w[j], d, matrix_[j]);
+    return;
+  }
+  copy(d, d_[count_]);
+  copy(w, w_[count_++]);
+}
+
+void Metric::restart() {
+  dense_ = false;
+  count_ = 0;
+}
+
+// In the model's variables the Hessian is I, and it should map z to `change` = c z + s, with s
+// across z. Damping moves that target to z + trust (change - z), which has the curvature
+// c' = 1 + trust (c - 1). The BFGS inverse for it is (I + z w')(I + z w')' with
+// w = ((1 / sqrt(c') - 1) z - trust s / c') / |z|^2 (Brodlie, Gourlay and Greenstadt, 1973).
+double bfgs_factor(ConstSpan z, Span change, const Damping& damping, Span w) {
+  const double zz = dot(z, z);
+  double curvature = dot(z, change) / zz;
+  axpy(-curvature, z, change);
+  const double shear = std::sqrt(dot(change, change) / zz);
+  double trust = damping.trust;
+  if (curvature > damping.most_curvature)
+    trust = std::min(trust, (damping.most_curvature - 1) / (curvature - 1));
+  if (curvature < damping.least_curvature)
+    trust = std::min(trust, (1 - damping.least_curvature) / (1 - curvature));
+  if (shear * trust > damping.most_shear) trust = damping.most_shear / shear;
+  if (!(trust > 0 && std::isfinite(curvature + shear))) return 0;
+  curvature = 1 + trust * (curvature - 1);
+  blend((1 / std::sqrt(curvature) - 1) / zz, z, -trust / (curvature * zz), change, w);
+  return std::sqrt(curvature);
 }
 
 }  // namespace nso

@@ -1,6 +1,6 @@
 #include "nso/vmb.h"
 
-#include "methods/vmb/vmb_method.h"
+#include "methods/vmb/method.h"
 #include "nso/option_table.h"
 
 namespace nso {
@@ -11,34 +11,39 @@ const OptionTable<VmbOptions>& table() {
   static const OptionTable<O> kTable({
       {"tolerance", &O::tolerance, Range::above(0), "Stop at this relative predicted decrease."},
       {"delta", &O::delta, Range::above(0),
-       "Converged when the aggregate is this share of the typical subgradient."},
+       "Converged only if the aggregate, each entry over its typical slope, is this short."},
       {"epsilon", &O::epsilon, Range::above(0),
-       "Cuts within this distance, relative to the size of x, are near."},
-      {"first_step", &O::first_step, Range::above(0), "First step, relative to norm(x0)."},
+       "Cuts within this distance, relative to the way from x0, are near."},
+      {"first_step", &O::first_step, Range::above(0), "Longest first step, relative to norm(x0)."},
       {"feasibility_tolerance", &O::feasibility_tolerance, Range::at_least(0),
        "Largest violation that counts as feasible."},
       {"dense_limit", &O::dense_limit, Range::closed(0, 5000),
-       "Above this n the metric has limited memory."},
+       "Above this n the metric and the bundle take no more memory than at it."},
       {"bundle_size", &O::bundle_size, Range::automatic_or(3, 10000),
-       "Most cuts kept; 0 chooses by n."},
+       "Most cuts kept; 0 lets the bundle grow as it needs."},
   });
   return kTable;
 }
 
 }  // namespace
 
-Result solve(const Task& task, const VmbOptions& options) {
+Result solve(const Task& task, const VmbOptions& options, const VmbTuning& tuning) {
   table().validate(options);
-  Run run(task, options, {.constraints = true, .bounds = true, .capped_steps = false},
+  Run run(task, options,
+          {.constraints = true, .bounds = true, .capped_steps = false, .keeps_own_slopes = true},
           options.feasibility_tolerance);
-  VmbMethod(run, options, is_dense(options, task.x0.size()) ? kDenseTuning : kLimitedTuning)
-      .minimize();
+  VmbMethod(run, options, tuning).minimize();
   return run.take_result();
 }
 
+Result solve(const Task& task, const VmbOptions& options) {
+  return solve(task, options, VmbTuning());
+}
+
 Method vmb_method() {
-  return table().method("vmb", "Variable-metric proximal bundle method, the default.",
-                        [](const Task& task, const VmbOptions& o) { return solve(task, o); });
+  return table().method(
+      "vmb", "Variable-metric proximal bundle method, the default.",
+      [](const Task& task, const VmbOptions& o) { return solve(task, o); }, 2);
 }
 
 }  // namespace nso

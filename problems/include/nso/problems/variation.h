@@ -25,6 +25,7 @@ struct Variation {
   double units = 0;
   double shift = 0;
   double c_scale = 1;
+  bool hide_convexity = false;
 
   // Both use the names of variation_options(); settings() lists what differs from the defaults.
   static Variation from(const Settings& settings);

@@ -1,0 +1,70 @@
+// A step of vmb with a full metric at n = 1000, against a matrix-vector product of that size.
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
+#include "nso/linalg.h"
+#include "nso/problems/problem.h"
+#include "nso/vmb.h"
+#include "ratios.h"
+
+namespace {
+
+constexpr std::size_t kSize = 1000;
+
+void product(benchmark::State& state) {
+  nso::Columns matrix(kSize, kSize);
+  matrix.set_diagonal(1);
+  const nso::Values x(kSize, 1);
+  nso::Values y(kSize);
+  while (state.KeepRunning()) {
+    matrix.dots(x, y);
+    benchmark::DoNotOptimize(y.data());
+  }
+}
+
+struct ProblemOracle : nso::Oracle {
+  explicit ProblemOracle(const std::string& id) : problem(nso::make_problem(id)) {}
+
+  nso::OracleValue evaluate(nso::ConstSpan x, double accuracy, nso::Span g, nso::Span gc) override {
+    return problem.evaluate(x, accuracy, g, gc);
+  }
+
+  nso::Problem problem;
+};
+
+// Steps 350 to 600, by when the metric has become a matrix. The oracle's time is included.
+void steps(benchmark::State& state, const std::string& id) {
+  constexpr std::int64_t kFirst = 350;
+  ProblemOracle oracle(id);
+  const nso::Problem& problem = oracle.problem;
+  nso::VmbOptions options;
+  options.max_iterations = 600;
+  const auto watch = [&state](const nso::Progress& progress) {
+    if (progress.iteration == kFirst) state.ResumeTiming();
+    return true;
+  };
+  while (state.KeepRunning()) {
+    state.PauseTiming();
+    const nso::Result result = solve({oracle,
+                                      problem.x0,
+                                      false,
+                                      {.convex = problem.convex,
+                                       .lower = problem.lower,
+                                       .upper = problem.upper,
+                                       .callback = watch}},
+                                     options);
+    state.counters["per"] = static_cast<double>(result.iterations - kFirst);
+  }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  nso::micro::add("step/product", product);
+  for (const char* id :
+       {"chained-lq:1000", "chained-mifflin2:1000", "set-covering:1000:1", "box10-6:1000"})
+    nso::micro::add(std::string("step/") + id, [id](benchmark::State& state) { steps(state, id); });
+  return nso::micro::run(argc, argv);
+}

@@ -1,0 +1,148 @@
+#pragma once
+
+// How the caller's functions become an oracle. Everything that touches Eigen is in this header and
+// minimize.h, and is compiled with the caller's own flags, so no Eigen object ever crosses into the
+// compiled library.
+
+#include <Eigen/Core>
+#include <cstddef>
+#include <functional>
+#include <initializer_list>
+#include <stdexcept>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "nso/task.h"
+
+namespace nso {
+
+using Vector = Eigen::VectorXd;
+using VectorRef = Eigen::Ref<Vector>;
+using ConstVectorRef = Eigen::Ref<const Vector>;
+
+// Returns the value at x and writes a subgradient to g, which arrives as zeros.
+using Function = std::function<double(ConstVectorRef x, VectorRef g)>;
+
+namespace detail {
+
+template <class F, class... Arguments>
+concept Gives = std::is_invocable_r_v<double, F&, Arguments...>;
+
+// Only a callable with one signature can be asked about this without compiling its body.
+template <class F>
+concept LosesGradient = (std::is_function_v<std::remove_pointer_t<F>> ||
+                         requires { &F::operator(); }) &&
+                        Gives<F, ConstVectorRef, Vector::ConstantReturnType>;
+
+template <class F>
+concept Callable =
+    !LosesGradient<F> &&
+    (Gives<F, ConstVectorRef, VectorRef&, double> || Gives<F, ConstVectorRef, VectorRef&> ||
+     Gives<F, ConstVectorRef, VectorRef&, Values&> || Gives<F, const Vector&, Vector&>);
+
+template <class F>
+constexpr void require_callable() {
+  static_assert(
+      Callable<F>,
+      "nso: a function must return f as a double and take (nso::ConstVectorRef x, nso::VectorRef "
+      "g) "
+      "or (const Eigen::VectorXd& x, Eigen::VectorXd& g). After the first pair it may take "
+      "(double accuracy) or (nso::Values& primal).");
+}
+
+// Calls a function in whichever form it has.
+class Caller {
+ public:
+  template <class F>
+  double operator()(F& function, const ConstVectorRef& x, VectorRef g, double accuracy,
+                    Values& primal) {
+    if constexpr (Gives<F, ConstVectorRef, VectorRef&, double>) {
+      return function(x, g, accuracy);
+    } else if constexpr (Gives<F, ConstVectorRef, VectorRef&>) {
+      return function(x, g);
+    } else if constexpr (Gives<F, ConstVectorRef, VectorRef&, Values&>) {
+      return function(x, g, primal);
+    } else {
+      x_ = x;
+      g_.setZero(x.size());
+      const double f = function(std::as_const(x_), g_);
+      if (g_.size() != g.size())
+        throw std::invalid_argument("the subgradient and x differ in size");
+      g = g_;
+      return f;
+    }
+  }
+
+ private:
+  Vector x_, g_;
+};
+
+}  // namespace detail
+
+// A callable of any accepted form, as a Function.
+template <class F>
+Function as_function(F function) {
+  detail::require_callable<F>();
+  if constexpr (detail::Callable<F>) {
+    return [function = std::move(function), call = detail::Caller()](const ConstVectorRef& x,
+                                                                     const VectorRef& g) mutable {
+      Values unused;
+      return call(function, x, g, 0, unused);
+    };
+  }
+  return {};
+}
+
+// x is feasible when each of `functions` is at most 0 and each of `equalities` is 0.
+struct Constraints {
+  Constraints() = default;
+  Constraints(std::initializer_list<Function> list) : functions(list) {}
+  template <class F>
+  Constraints(const std::vector<F>& inequalities) {
+    for (const F& function : inequalities) functions.push_back(as_function(function));
+  }
+
+  std::vector<Function> functions;
+  std::vector<Function> equalities;
+};
+
+namespace detail {
+
+template <class Objective>
+class CallableOracle : public Oracle {
+ public:
+  CallableOracle(Objective& objective, const Constraints& constraints, const LinearRows& rows)
+      : objective_(objective), constraints_(constraints), rows_(rows) {}
+
+  OracleValue evaluate(ConstSpan x, double accuracy, Span g, Span gc) override {
+    Parts parts(x.size(), constraints_.functions.size(), constraints_.equalities.size());
+    const double f = evaluate_parts(x, accuracy, g, parts);
+    return {f, fold_constraints(rows_, parts, x, gc)};
+  }
+
+  bool has_parts() const override { return true; }
+
+  double evaluate_parts(ConstSpan x, double accuracy, Span g, Parts& parts) override {
+    const auto n = static_cast<Eigen::Index>(x.size());
+    const ConstVectorRef point = Eigen::Map<const Vector>(x.data(), n);
+    const double f =
+        call_(objective_, point, Eigen::Map<Vector>(g.data(), n), accuracy, parts.primal);
+    for (std::size_t j = 0; j < parts.c.size(); ++j) {
+      const Function& constraint = parts.is_equality(j)
+                                       ? constraints_.equalities[j - parts.inequalities]
+                                       : constraints_.functions[j];
+      parts.c[j] = constraint(point, Eigen::Map<Vector>(parts.gradient(j).data(), n));
+    }
+    return f;
+  }
+
+ private:
+  Objective& objective_;
+  const Constraints& constraints_;
+  const LinearRows& rows_;
+  Caller call_;
+};
+
+}  // namespace detail
+}  // namespace nso

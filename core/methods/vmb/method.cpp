@@ -1,0 +1,194 @@
+#include "methods/vmb/method.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+namespace nso {
+namespace {
+
+// Steps without progress that end the run.
+constexpr std::size_t kPatience = 100;
+constexpr std::size_t kPatiencePerCut = 5;
+constexpr double kSeriousShare = 1e-4;
+// Of the predicted decrease.
+constexpr double kMostDrift = 0.01;
+// Times |g| / |gc|.
+constexpr double kHeavyWeight = 2;
+
+}  // namespace
+
+VmbMethod::VmbMethod(Run& run, const VmbOptions& options, const VmbTuning& tuning)
+    : run_(run),
+      options_(options),
+      tuning_(tuning),
+      traits_(run.task().traits),
+      centre_(run.task()),
+      trial_(run.task()),
+      merit_(run.task(), centre_.user, options.feasibility_tolerance, tuning.first_penalty),
+      model_(run, MemoryBudget(options, centre_.user.x.size(), run.task().has_bounds()), tuning,
+             merit_, centre_),
+      factors_(centre_.user.x.size()),
+      forces_(merit_.penalty().size()),
+      worst_violations_(forces_) {}
+
+void VmbMethod::minimize() {
+  if (!start()) return;
+  while (!run_.done()) {
+    if (!find_step()) continue;
+    const double enough =
+        (tested_t_ > 0 && charge_is_negligible() ? kSlack : 1) * negligible_decrease();
+    if (-model_.value() > enough || survives_stop_test()) take_step();
+  }
+  if (!has_duals_ && model_.solve(t_) == QpStatus::kSolved) note_duals();
+  if (traits_.warm_start != nullptr) save(*traits_.warm_start);
+}
+
+// Lowers t until the step is within the trust radius.
+bool VmbMethod::find_step() {
+  constexpr int kMostShrinks = 60;
+  for (int shrinks = 0; shrinks < kMostShrinks && model_.solve(t_) == QpStatus::kSolved;
+       ++shrinks) {
+    const double length = norm(model_.step());
+    const bool descends = model_.value() <= negligible_decrease() || shrinks > kMostShrinks / 2;
+    if (length <= 1.001 * radius_ && descends) {
+      if (repairs_ > 0 ||
+          !model_.has_drifted(kMostDrift * std::max(-model_.value(), negligible_decrease())))
+        return true;
+      ++repairs_;
+      restart_model(std::max(length, tuning_.radius_decay * radius_));
+      return false;
+    }
+    if (!std::isfinite(length)) break;
+    // A step that the cuts hold in place answers slowly to t, so the factor sharpens.
+    t_ *= std::min(shrinks < 2 && descends ? 0.9 : 0.3, radius_ / length);
+  }
+  if (++repairs_ > kMostRepairs)
+    run_.finish(Status::kNumericalError, "the QP has no usable solution");
+  model_.drop_beyond(0);
+  restart_model(radius_);
+  return false;
+}
+
+// Forgets the metric, and chooses the t whose step along the centre's subgradient has this length.
+void VmbMethod::restart_model(double radius) {
+  model_.forget_metric();
+  tested_t_ = 0;
+  const double slope = norm(centre_.scaled.g);
+  t_ = radius / std::max(slope, negligible_decrease() / first_radius_);
+  if (!(t_ > 0 && t_ < kInfinity)) t_ = 1;
+}
+
+void VmbMethod::take_step() {
+  merit_.polyhedron().move(centre_.user.x, model_.step(), trial_.user.x);
+  repairs_ = 0;
+  const double length = norm(model_.step());
+  const double predicted = model_.value();
+  bool defined = run_.evaluate(trial_.user);
+  if (run_.done()) return;
+  if (defined) merit_.convert(trial_);
+  defined = defined && std::isfinite(trial_.scaled.f + dot(trial_.scaled.g, trial_.scaled.g));
+  if (!defined) {
+    if (!merit_.polyhedron().keep_off_bounds(trial_.user.x, trial_.user.g))
+      radius_ = barred_length_ = 0.5 * length;
+    run_.count(Step::kNull, centre_.user);
+    return watch_progress();
+  }
+  const double share = (trial_.scaled.f - centre_.scaled.f) / predicted;
+  const bool serious = share >= kSeriousShare && predicted < 0;
+  run_.note_stationarity(model_.aggregate_length());
+  observe_trial(serious);
+  if (serious) adapt_to_serious_step(share, length);
+  if (!certifying_) model_.learn(trial_, serious);
+  if (serious) {
+    move_centre();
+  } else if (model_.add(trial_) < tuning_.useful_share * predicted) {
+    // The cut had to be lowered so far that it leaves this step open.
+    radius_ = barred_length_ = tuning_.retreat * length;
+  }
+  run_.count(serious ? Step::kSerious : Step::kNull, centre_.user);
+  const Point& newest = serious ? centre_.user : trial_.user;
+  if (newest.f <= proven_level_ && newest.c <= options_.feasibility_tolerance)
+    return converge(newest, "a feasible point has the least value of the penalty function");
+  if (run_.iterations() == next_review_) review_units();
+  watch_progress();
+}
+
+void VmbMethod::observe_trial(bool serious) {
+  if (typical_slope_ > 0) give_units_to_newcomers();
+  const double error = centre_.scaled.f - trial_.scaled.f + dot(trial_.scaled.g, model_.step());
+  if (!serious)
+    t_ *= error < 0 ? tuning_.after_concave
+          : trial_.scaled.f - centre_.scaled.f > -tuning_.far_share * model_.value()
+              ? tuning_.after_far
+              : tuning_.after_null;
+  merit_.observe(trial_, serious ? 0 : error, serious ? trial_.scaled.f : centre_.scaled.f,
+                 size_of_f() - model_.value());
+}
+
+void VmbMethod::adapt_to_serious_step(double share, double length) {
+  double factor = tuning_.after_serious;
+  // Where the cuts alone place the step, a larger t would only make the next far cut count as near.
+  if (share > tuning_.good_share && model_.proximal_share() > tuning_.least_proximal)
+    factor = share > 0.999 ? tuning_.after_exact : tuning_.after_good;
+  t_ *= factor;
+  radius_ = std::max(tuning_.radius_decay * radius_, tuning_.radius_growth * length);
+  if (share > tuning_.good_share) barred_length_ = std::max(barred_length_, radius_);
+}
+
+// A constraint that a serious step violates further gets a weight well above its multiplier. Old
+// cuts stay, as they still pass below the merit.
+void VmbMethod::move_centre() {
+  ExactPenalty& penalty = merit_.penalty();
+  if (penalty.size() > 0) model_.mean_attachment(factors_.size(), forces_);
+  std::swap(centre_, trial_);
+  bool raised = false;
+  for (std::size_t j = 0; j < penalty.size(); ++j) {
+    const double before = penalty.violation(trial_.user, j);
+    const double factor = tuning_.penalty_margin * std::abs(forces_[j]) / penalty.weight(j);
+    const double now = penalty.violation(centre_.user, j);
+    // A constraint that is itself a kink, as |c| is, always seems to need more weight.
+    const bool heavy =
+        now <= worst_violations_[j] &&
+        penalty.weight(j) > kHeavyWeight * penalty.slope_ratio(centre_.user, j, merit_.units());
+    worst_violations_[j] = std::max(worst_violations_[j], now);
+    if (!(before > 0 && now > std::max(before, options_.feasibility_tolerance) && factor > 1) ||
+        heavy)
+      continue;
+    penalty.raise(factor, j);
+    raised = true;
+  }
+  if (raised) {
+    model_.note_raised_weights();
+    merit_.convert(centre_);
+    milestone_ = centre_.scaled.f;
+  }
+  model_.add_centre();
+}
+
+void VmbMethod::watch_progress() {
+  if (centre_.scaled.f < milestone_ - negligible_decrease()) {
+    milestone_ = centre_.scaled.f;
+    idle_steps_ = 0;
+    rebuilds_ = 0;
+    certifying_ = false;
+    tested_t_ = 0;
+    barred_length_ = kInfinity;
+  } else if (++idle_steps_ > kPatience + (certifying_ ? 1 : kPatiencePerCut) *
+                                             std::min(factors_.size(), model_.most_cuts())) {
+    idle_steps_ = 0;
+    if (merit_.penalty().charge(centre_.user) > 0 &&
+        centre_.user.c > options_.feasibility_tolerance)
+      return enforce_constraints(false);
+    // Steep constraints can wedge the metric and the cuts; fresh models get their chance.
+    if (merit_.penalty().size() > 0 && rebuilds_++ < kMostRepairs) {
+      model_.drop_beyond(0);
+      radius_ = options_.epsilon * first_radius_;
+      return restart_model(radius_);
+    }
+    run_.finish(Status::kStalled, "f has stopped falling, but nearby cuts do not cancel");
+  }
+}
+
+}  // namespace nso

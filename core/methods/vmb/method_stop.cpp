@@ -1,0 +1,228 @@
+// vmb's verdicts.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+#include "methods/vmb/method.h"
+#include "nso/numbers.h"
+
+namespace nso {
+namespace {
+
+constexpr double kLargestPenaltyGrowth = 1e12;
+constexpr int kRebuildsUnderNoise = 2;
+// The shares of delta that are asked for at first, and the steps without progress after which they
+// are not.
+constexpr double kStrictSteps = 10;
+constexpr double kStrictShare = 0.003;
+constexpr double kEarlyShare = 0.1;
+constexpr double kEarlySteps = 200;
+constexpr double kMostTurn = 3e-4;
+// In trust radii.
+constexpr double kRestartLength = 13;
+
+}  // namespace
+
+// F = |f| + u. The unit u is 1 once f has fallen by 1, and a hundredth of the fall before that, so
+// that a small f is solved as accurately as a large one.
+double VmbMethod::size_of_f() const {
+  const double fall = std::abs(first_f_ - centre_.user.f) + 1e-3 * first_fall_;
+  return std::abs(centre_.scaled.f) + (fall < 1 && fall > 0 ? 1e-2 * fall : 1);
+}
+
+double VmbMethod::negligible_decrease() const {
+  return options_.tolerance * size_of_f() + 2 * traits_.noise;
+}
+
+double VmbMethod::near_radius() const {
+  double travelled = 0;
+  for (std::size_t i = 0; i < first_x_.size(); ++i)
+    travelled += square((centre_.user.x[i] - first_x_[i]) / merit_.units()[i]);
+  // Within this, the concavity that has been seen cannot hide more than a negligible decrease.
+  const double safe = tuning_.safe_share * std::sqrt(negligible_decrease() / model_.concavity());
+  double near = std::fmin(options_.epsilon * std::max(std::sqrt(travelled), first_radius_), safe);
+  if (merit_.penalty().size() == 0 || !charge_is_negligible()) return near;
+  // The curvature of a weighted constraint must not turn the cuts by more than a share of the slope
+  // of f.
+  double slope = 0;
+  for (std::size_t i = 0; i < first_x_.size(); ++i) slope += square(merit_.objective_slope(i));
+  return slope > 0 ? std::fmin(near, kMostTurn * std::sqrt(slope) / model_.concavity()) : near;
+}
+
+// The length of the aggregate, with each entry over the typical slope of its variable or, if that
+// is more, over the sum of the terms that cancel in it. An entry is left out if a bound is so near
+// that it cannot bring its share of a negligible decrease.
+double VmbMethod::stationarity(const VmbModel::Aggregate& aggregate) const {
+  const Polyhedron& polyhedron = merit_.polyhedron();
+  const double share = negligible_decrease() / static_cast<double>(factors_.size());
+  const bool feasible = charge_is_negligible();
+  double sum = 0;
+  double terms = 0;
+  for (std::size_t i = 0; i < factors_.size(); ++i) {
+    const double slope = aggregate.gradient[i];
+    if (slope == 0 || (!polyhedron.empty() &&
+                       std::abs(slope) * polyhedron.room(polyhedron.ahead(i, -slope)) <= share))
+      continue;
+    const double typical = feasible ? merit_.objective_slope(i) : merit_.merit_slope(i);
+    // A large weight on a constraint must not make the slope of f look small.
+    const bool weighted = feasible && typical > 0 && merit_.penalty().size() > 0;
+    const double unit = std::max((weighted ? 1e-6 : 1) * aggregate.magnitudes[i], typical);
+    sum += square(slope / unit);
+    terms += square(std::min(aggregate.magnitudes[i] / unit, 1.0));
+  }
+  // The entries of the aggregate are the violations of a primal solution, so that gets no
+  // allowance.
+  return std::sqrt(sum / (centre_.user.parts.primal.empty() ? std::max(terms, 1.0) : 1));
+}
+
+// A short aggregate can hide a gentle valley, so a far shorter one is asked for at first. That is a
+// few steps away in a few variables, but in many it may take thousands.
+double VmbMethod::wanted_residual() const {
+  const auto idle = static_cast<double>(idle_steps_);
+  return options_.delta *
+         (idle < kStrictSteps ? kStrictShare : std::clamp(idle / kEarlySteps, kEarlyShare, 1.0));
+}
+
+// A small predicted decrease may only mean a small t, so t is raised until the aggregate vanishes.
+// True if that finds a step worth taking.
+bool VmbMethod::survives_stop_test() {
+  constexpr int kMostInflations = 40;
+  constexpr double kRaise = 5;
+  merit_.set_level(centre_.scaled.f, size_of_f());
+  const double t = t_;
+  if (tested_t_ == 0) tested_t_ = t;
+  const double slack = kSlack * negligible_decrease();
+  double residual = kInfinity;
+  double distance = 0;
+  for (int i = 0; i < kMostInflations; ++i) {
+    const VmbModel::Aggregate& aggregate = model_.aggregate();
+    residual = aggregate.error <= slack ? stationarity(aggregate) : kInfinity;
+    distance = aggregate.distance;
+    const bool flat = residual <= wanted_residual();
+    if (residual == 0 || (flat && (certifying_ || t_ >= tuning_.inflation * tested_t_))) break;
+    if (residual > options_.delta && i == 2 && repairs_ <= kMostRepairs && enlarge_slow_units()) {
+      ++repairs_;
+      t_ = t;
+      return false;
+    }
+    if (!flat && !certifying_ && t_ >= tuning_.inflation * tested_t_ &&
+        static_cast<double>(idle_steps_) >= tuning_.certify_after) {
+      // The metric sees nothing left to gain, but it hides the entries that have yet to cancel.
+      restart_model(norm(model_.step()));
+      certifying_ = true;
+      return false;
+    }
+    const bool solved = model_.solve(kRaise * t_) == QpStatus::kSolved;
+    if (!solved || norm(model_.step()) > barred_length_) {
+      // The step just within the bar gains little, but brings the near cut that is missing.
+      if (model_.solve(t_) == QpStatus::kSolved && solved && !flat && model_.value() < 0)
+        return true;
+      break;
+    }
+    t_ *= kRaise;
+    if (-model_.value() > slack) {
+      radius_ = std::max(radius_, norm(model_.step()));
+      return true;
+    }
+  }
+  t_ = t;
+  run_.note_stationarity(residual);
+  stop_or_repair(residual, distance);
+  return false;
+}
+
+void VmbMethod::stop_or_repair(double residual, double distance) {
+  model_.seek_concavity();
+  const double near = near_radius();
+  const bool flat = residual <= std::max(wanted_residual(), kEarlyShare * options_.delta);
+  // For a convex f a cut with a small error is as good as a near one, wherever it comes from.
+  const bool local = model_.is_convex() || distance <= near;
+  // One cut that noise has lifted can bar the way, so a noisy stop must survive fresh models.
+  const bool stationary = flat && local && (traits_.noise == 0 || rebuilds_ >= kRebuildsUnderNoise);
+  // No false stop explains so large a charge, and so it needs no proof.
+  const bool far_outside =
+      merit_.penalty().charge(centre_.user) > std::sqrt(negligible_decrease() * size_of_f()) &&
+      merit_.penalty().growth() < kLargestPenaltyGrowth;
+  if (!charge_is_negligible() && (stationary || far_outside))
+    return enforce_constraints(stationary);
+  if (stationary) {
+    if (proven_level_ == -kInfinity) note_duals();
+    if (centre_.user.c > options_.feasibility_tolerance) {
+      proven_level_ = std::max(proven_level_, centre_.scaled.f + negligible_decrease());
+      return enforce_constraints(false);
+    }
+    return converge(centre_.user, traits_.noise > 0 ? "the predicted decrease is within the noise"
+                                  : distance > near
+                                      ? "cuts with negligible errors cancel, and f is convex"
+                                      : "cuts from near the centre cancel");
+  }
+  ++rebuilds_;
+  if (++repairs_ > kMostRepairs)
+    return run_.finish(Status::kStalled, "no decrease is predicted, but nearby cuts do not cancel");
+  // The first remedy keeps what is known near the centre; the next starts from nothing.
+  const bool afresh =
+      local && repairs_ + rebuilds_ > (model_.is_convex() && traits_.noise == 0 ? 4 : 2);
+  if (afresh || !model_.is_convex() || traits_.noise > 0) model_.drop_beyond(afresh ? 0 : near);
+  radius_ = 0.5 * near;
+  barred_length_ = local || traits_.noise > 0 ? kInfinity : near;
+  if (!flat) restart_model(kRestartLength * radius_);
+}
+
+// The merit can fall no further, but the centre is not feasible. Only where f has come to count for
+// nothing beside the violation, and the cuts of that cancel, is the problem called infeasible.
+void VmbMethod::enforce_constraints(bool stationary) {
+  ExactPenalty& penalty = merit_.penalty();
+  const double tolerance = options_.feasibility_tolerance;
+  const bool polishing = charge_is_negligible();
+  const double charge = penalty.charge(centre_.user);
+  if (charge == 0 ||
+      penalty.growth() >= (polishing ? square(kLargestPenaltyGrowth) : kLargestPenaltyGrowth)) {
+    if (stationary && run_.best().violation > tolerance)
+      return run_.finish(Status::kInfeasible,
+                         "the violation has a local minimum of " + number_text(centre_.user.c));
+    return run_.finish(Status::kStalled,
+                       "larger weights leave a violation of " + number_text(centre_.user.c));
+  }
+  for (std::size_t j = 0; j < penalty.size(); ++j) {
+    const double violation = penalty.violation(centre_.user, j);
+    if (polishing
+            ? violation <= tolerance
+            : violation * penalty.weight(j) < charge / static_cast<double>(10 * penalty.size()))
+      continue;
+    // In the end, a violation of the size of the tolerance must cost more than is negligible.
+    const double enough =
+        polishing
+            ? negligible_decrease() / (penalty.weight(j) * std::max(tolerance, 1e-3 * violation))
+            : 0;
+    penalty.raise(std::max(10.0, enough), j);
+  }
+  if (penalty.charge(centre_.user) == charge)
+    return run_.finish(Status::kStalled,
+                       "rounding leaves a linear row violated by " + number_text(centre_.user.c));
+  merit_.convert(centre_);
+  merit_.observe(centre_, 0, centre_.scaled.f, size_of_f());
+  model_.note_raised_weights();
+  model_.add_centre();
+  milestone_ = centre_.scaled.f;
+  tested_t_ = 0;
+  barred_length_ = kInfinity;
+}
+
+// With constraints, the lowest f that was seen may owe that to the feasibility tolerance.
+void VmbMethod::converge(const Point& point, const char* message) {
+  if (merit_.penalty().size() > 0) run_.finish_at(point, Status::kConverged, message);
+  run_.finish(Status::kConverged, message);
+}
+
+void VmbMethod::note_duals() {
+  Multipliers multipliers = model_.multipliers();
+  if (!run_.task().has_bounds()) multipliers.bounds.clear();
+  Values primal(centre_.user.parts.primal.size());
+  model_.mean_attachment(factors_.size() + forces_.size(), primal);
+  run_.note_duals(std::move(multipliers), std::move(primal));
+  has_duals_ = true;
+}
+
+}  // namespace nso

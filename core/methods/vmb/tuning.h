@@ -1,0 +1,56 @@
+#pragma once
+
+namespace nso {
+
+// The constants of vmb's rules: one set, for every problem and every n. docs/methods/vmb.md gives
+// each rule and what it is worth, and tools/tune searches and ablates them.
+struct VmbTuning {
+  // Factors on the proximal parameter t. A step is good if it gains good_share of the predicted
+  // decrease, and the aggregate accounts for least_proximal of that. It is far if f rises by
+  // far_share times that.
+  double good_share = 0.81;
+  double least_proximal = 0.03;
+  double after_exact = 25;
+  double after_good = 7.3;
+  double after_serious = 1.06;
+  double after_null = 0.98;
+  double far_share = 10;
+  double after_far = 0.95;
+  double after_concave = 0.33;
+
+  // The trust radius is max(radius_decay radius, radius_growth |d|) after a serious step.
+  double radius_growth = 5.9;
+  double radius_decay = 0.23;
+  // A null step's cut must rise above useful_share v, or the radius becomes retreat |d|.
+  double useful_share = 0.917;
+  double retreat = 0.79;
+
+  // Damping of the metric's update while f looks convex, and limits on what one update may change.
+  double trust = 0.27;
+  double least_curvature = 0.85;
+  double most_curvature = 5.8;
+  double most_shear = 5.4;
+
+  // How far cuts are lowered and tilted when f may be nonconvex.
+  double flip = 1.11;
+  double tilt = 4.6;
+  double concavity_decay = 0.46;
+  double proximity_share = 0.54;
+  double proximity_memory = 0.904;
+  double convex_cuts = 60;  // after so many without concavity, the floor on errors fades
+
+  // Variables get new units when their slopes spread over this many decades, as a standard
+  // deviation.
+  double unit_spread = 0.7;
+
+  // The stop test raises t by `inflation`, and drops the metric after certify_after steps without
+  // progress.
+  double inflation = 12;
+  double certify_after = 20;
+  double safe_share = 0.42;  // near cuts are within this times sqrt(T / concavity)
+
+  double first_penalty = 0.41;  // times |g| / |gc|
+  double penalty_margin = 2.4;  // over the multiplier
+};
+
+}  // namespace nso

@@ -1,0 +1,72 @@
+#include "methods/vmb/units.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "nso/linalg.h"
+
+namespace nso {
+namespace {
+
+constexpr double kDecadesPerOctave = 0.30103;
+
+double octave(double value) {
+  return std::ilogb(value);
+}
+
+double power_of_two(double octaves) {
+  return std::ldexp(1.0, static_cast<int>(std::round(octaves)));
+}
+
+}  // namespace
+
+SlopeSpread::SlopeSpread(ConstSpan slopes) {
+  double sum = 0;
+  double squares = 0;
+  for (const double slope : slopes) {
+    if (!(slope > 0)) continue;
+    ++known;
+    sum += octave(slope);
+    squares += square(octave(slope));
+  }
+  if (known == 0) return;
+  const double mean = sum / static_cast<double>(known);
+  typical = power_of_two(mean);
+  decades = kDecadesPerOctave *
+            std::sqrt(std::max(0.0, squares / static_cast<double>(known) - square(mean)));
+}
+
+double equalising_factor(double slope, double typical) {
+  // Far enough for any real change of units, and no product of two overflows.
+  constexpr double kMostOctaves = 200;
+  return slope > 0 ? power_of_two(
+                         std::clamp(octave(typical) - octave(slope), -kMostOctaves, kMostOctaves))
+                   : 1;
+}
+
+// Curtis and Reid's scaling, by a few sweeps over the logarithms.
+Values column_slopes(const SparseMatrix& rows, std::size_t n) {
+  constexpr int kSweeps = 8;
+  Values columns(n);
+  Values counts(n);
+  for (int sweep = 0; sweep < kSweeps; ++sweep) {
+    Values sums(n);
+    fill(counts, 0);
+    for (std::size_t r = 0; r < rows.rows(); ++r) {
+      if (rows[r].size() < 2) continue;
+      double row = 0;
+      for (const SparseMatrix::Entry& entry : rows[r])
+        row += (octave(entry.value) - columns[entry.column]) / static_cast<double>(rows[r].size());
+      for (const SparseMatrix::Entry& entry : rows[r]) {
+        sums[entry.column] += octave(entry.value) - row;
+        ++counts[entry.column];
+      }
+    }
+    for (std::size_t i = 0; i < n; ++i) columns[i] = counts[i] > 0 ? sums[i] / counts[i] : 0;
+  }
+  for (std::size_t i = 0; i < n; ++i) columns[i] = counts[i] > 0 ? power_of_two(columns[i]) : 0;
+  return columns;
+}
+
+}  // namespace nso

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+
+#include "nso/constraints.h"
+
+namespace nso {
+
+// vmb measures each variable in a unit of its own, a power of two so that no rounding enters.
+// These functions choose factors on the units, so that the slopes in the new units are alike.
+// A slope of 0 stands for one that is not known.
+
+struct SlopeSpread {
+  explicit SlopeSpread(ConstSpan slopes);
+
+  std::size_t known = 0;
+  double typical = 0;  // their geometric mean
+  double decades = 0;  // the standard deviation of their logarithms
+};
+
+// The power of two that brings `slope` near `typical`.
+double equalising_factor(double slope, double typical);
+
+// The typical size of the entries of each column, once each row has been scaled to the size 1.
+Values column_slopes(const SparseMatrix& rows, std::size_t n);
+
+}  // namespace nso

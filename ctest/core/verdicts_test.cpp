@@ -1,0 +1,173 @@
+// Problems on which a stop test that depends on units goes wrong. No method may give a false
+// verdict on them, from the stated start or one nearby, and vmb must solve them.
+
+#include <cmath>
+#include <cstddef>
+#include <numbers>
+#include <string>
+#include <vector>
+
+#include "nso/minimize.h"
+#include "nso/numbers.h"
+#include "nso/problems/random.h"
+#include "solving.h"
+#include "support.h"
+
+namespace nso::test {
+namespace {
+
+class Verdicts : public testing::TestWithParam<std::string> {
+ protected:
+  static void expect_true_verdict(const Result& result, double f_star) {
+    const double error = result.violation <= 1e-6 ? relative_error(result.f, f_star) : kInfinity;
+    SCOPED_TRACE(std::string(to_string(result.status)) + ": " + result.message);
+    EXPECT_NE(result.status, Status::kInfeasible);
+    EXPECT_NE(result.status, Status::kUnbounded);
+    EXPECT_LE(result.lower_bound, f_star + 1e-9);
+    EXPECT_FALSE(result.status == Status::kConverged && error > 1e-4) << error;
+    if (GetParam() != "vmb") return;
+    EXPECT_EQ(result.status, Status::kConverged);
+    EXPECT_LE(error, 1e-6);
+  }
+
+  static void expect_true_verdicts(const Spy& spy, const Values& x0, const Traits& traits,
+                                   double f_star, int starts = 4) {
+    Random random(1);
+    for (int start = 0; start < starts; ++start) {
+      Values x = x0;
+      for (double& entry : x)
+        entry += start == 0 ? 0 : 0.1 * (1 + std::abs(entry)) * random.uniform(-1, 1);
+      SCOPED_TRACE("start " + std::to_string(start) + ", n " + std::to_string(x.size()) +
+                   (traits.convex ? ", convex" : ""));
+      expect_true_verdict(Spy(spy).solve(GetParam(), x, {}, traits), f_star);
+    }
+  }
+};
+
+double side_of(double t) {
+  return t >= 0 ? 1 : -1;
+}
+
+TEST_P(Verdicts, VariablesInVeryDifferentUnits) {
+  for (const double unit : {1e3, 1e4, 1e5, 1e6}) {
+    SCOPED_TRACE(unit);
+    const Spy spy([unit](ConstSpan x, Span g) {
+      g[0] = side_of(x[0] / unit - 1) / unit;
+      g[1] = side_of(unit * x[1] - 1) * unit;
+      return std::abs(x[0] / unit - 1) + std::abs(unit * x[1] - 1);
+    });
+    for (const bool convex : {true, false})
+      expect_true_verdicts(spy, {0, 0}, {.convex = convex}, 0);
+  }
+}
+
+TEST_P(Verdicts, AnInfiniteSlopeAtABound) {
+  const Spy spy([](ConstSpan x, Span g) {
+    g[0] = 0.5 / std::sqrt(x[0]);
+    g[1] = side_of(x[1] - 50);
+    return std::sqrt(x[0]) + std::abs(x[1] - 50);
+  });
+  expect_true_verdicts(spy, {1, 1}, {.lower = {0, 0}}, 0);
+}
+
+TEST_P(Verdicts, AnEntropyThatIsUndefinedAtItsBounds) {
+  const Spy spy([](ConstSpan x, Span g) {
+    double f = 0;
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      g[i] = 2 * static_cast<double>(i % 5) + std::log(x[i]);
+      f += x[i] * (g[i] - 1);
+    }
+    return f;
+  });
+  const double five = 1 + std::exp(-2) + std::exp(-4) + std::exp(-6) + std::exp(-8);
+  for (const std::size_t n : {30, 400}) {
+    for (const bool convex : {true, false})
+      expect_true_verdicts(spy, Values(n, 2), {.convex = convex, .lower = Values(n)},
+                           -five * static_cast<double>(n) / 5, 2);
+  }
+}
+
+TEST_P(Verdicts, AHugeFixedVariable) {
+  const Spy spy([](ConstSpan x, Span g) {
+    g[2] = 8 * side_of(x[2] - square(x[1]));
+    g[1] = 2 * (x[1] - 1) - 2 * x[1] * g[2];
+    return square(x[1] - 1) + 8 * std::abs(x[2] - square(x[1]));
+  });
+  expect_true_verdicts(
+      spy, {1e11, -1.2, 1},
+      {.lower = {1e11, -kInfinity, -kInfinity}, .upper = {1e11, kInfinity, kInfinity}}, 0);
+}
+
+TEST_P(Verdicts, ABudgetSharedByHundredsOfVariables) {
+  const Spy spy([](ConstSpan x, Span g) {
+    std::size_t top = 0;
+    const auto term = [x](std::size_t i) { return static_cast<double>(i + 1) * x[i]; };
+    for (std::size_t i = 0; i < x.size(); ++i) top = term(i) > term(top) ? i : top;
+    g[top] = static_cast<double>(top + 1);
+    return term(top);
+  });
+  for (const std::size_t n : {100, 301, 400}) {
+    for (const double budget : {1.0, 1e3, 1e6}) {
+      SCOPED_TRACE(budget);
+      double harmonic = 0;
+      for (std::size_t i = 1; i <= n; ++i) harmonic += 1 / static_cast<double>(i);
+      const Traits traits{
+          .convex = true, .lower = Values(n), .linear = {{Values(n, 1)}, {budget}, {budget}}};
+      expect_true_verdicts(spy, Values(n, budget / static_cast<double>(n)), traits,
+                           budget / harmonic, n == 100 ? 2 : 1);
+    }
+  }
+}
+
+TEST_P(Verdicts, AConstraintTimesAConstant) {
+  const auto objective = [](const ConstVectorRef& x, VectorRef g) {
+    g << side_of(x[0] - 2), side_of(x[1] - 2);
+    return std::abs(x[0] - 2) + std::abs(x[1] - 2);
+  };
+  for (const double factor : {1.0, 1e2, 1e4, 1e6, 1e8}) {
+    const Function circle = [factor](const ConstVectorRef& x, VectorRef g) {
+      g = 2 * factor * x;
+      return factor * (x.squaredNorm() - 1);
+    };
+    const Function folded = [&circle](const ConstVectorRef& x, VectorRef g) {
+      const double c = circle(x, g);
+      g *= side_of(c);
+      return std::abs(c);
+    };
+    std::vector<Constraints> forms{{circle}, {folded}, {}};
+    forms[2].equalities = {circle};
+    for (std::size_t form = 0; form < forms.size(); ++form) {
+      for (const double move : {0.0, 0.1, -0.07}) {
+        SCOPED_TRACE(number_text(factor) + ", form " + std::to_string(form) + ", moved by " +
+                     number_text(move));
+        const Summary found =
+            minimize(objective, forms[form], Eigen::Vector2d(1.5 + move, move - 0.3), GetParam());
+        expect_true_verdict({found, {}}, 4 - std::numbers::sqrt2);
+      }
+    }
+  }
+}
+
+TEST_P(Verdicts, ManyEqualitiesAreNotInfeasible) {
+  const Record run =
+      run_spec(R"({"problems": "basis-pursuit:100:7", "max_evaluations": 3000, "solvers": ")" +
+               GetParam() + "\"}")[0];
+  Result result;
+  result.status = run.status;
+  result.f = run.f;
+  result.violation = run.violation;
+  expect_true_verdict(result, run.f_star);
+}
+
+TEST(VmbVerdicts, TwoBoundedProblemsOfAThousandVariables) {
+  const auto runs = run_spec(R"({"problems": ["box10-2:1000", "box10-6:1000"], "solvers": "vmb"})");
+  for (const Record& run : runs) EXPECT_EQ(run.status, Status::kConverged) << run.problem;
+  EXPECT_LT(runs[0].f, 5e-7);
+  EXPECT_NEAR(runs[1].f, std::log(1.1), 1e-6);
+}
+
+INSTANTIATE_TEST_SUITE_P(Methods, Verdicts, testing::ValuesIn(method_names()),
+                         [](const auto& named) { return named.param; });
+
+}  // namespace
+}  // namespace nso::test

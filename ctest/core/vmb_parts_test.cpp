@@ -1,0 +1,114 @@
+// vmb's metric and the bundle's aggregation, each against its definition.
+
+#include <cstddef>
+#include <utility>
+
+#include "bundle/bundle.h"
+#include "methods/vmb/metric.h"
+#include "nso/problems/random.h"
+#include "solving.h"
+#include "support.h"
+
+namespace nso::test {
+namespace {
+
+Values normal_entries(std::size_t n, Random& random) {
+  Values entries(n);
+  for (double& entry : entries) entry = random.normal();
+  return entries;
+}
+
+// Updates the metric for the step J z and the change y, with t = 1, and returns that step.
+Values update_metric(Metric& metric, const Values& z, const Values& y, const Damping& damping) {
+  Values step(z.size());
+  Values change(z.size());
+  Values w(z.size());
+  metric.to_space(z, step);
+  metric.to_model(y, change);
+  EXPECT_GT(bfgs_factor(z, change, damping, w), 0);
+  metric.stretch(step, w);
+  return step;
+}
+
+Values times_inverse_hessian(const Metric& metric, const Values& v) {
+  Values image(v.size());
+  Values product(v.size());
+  metric.to_model(v, image);
+  metric.to_space(image, product);
+  return product;
+}
+
+// n = 70 passes through all three forms: a sum of terms, a matrix, and a matrix plus terms.
+TEST(VmbMetric, AnUndampedUpdateIsThatOfBfgs) {
+  for (const std::size_t n : {5, 70}) {
+    Random random(n);
+    Metric metric(n, 10, true);
+    for (int update = 0; update < 45; ++update) {
+      const Values z = normal_entries(n, random);
+      const Values v = normal_entries(n, random);
+      Values y(n);
+      metric.to_space(z, y);
+      for (std::size_t i = 0; i < n; ++i) y[i] *= 1 + static_cast<double>(i % 4);
+      const Metric before = metric;
+      const Values s = update_metric(metric, z, y, {1, 0, kInfinity, kInfinity});
+      // (I - s y' / s.y) H (I - y s' / s.y) v + s s' v / s.y
+      Values expected(n);
+      blend(1, v, -dot(s, v) / dot(s, y), y, expected);
+      expected = times_inverse_hessian(before, expected);
+      axpy((dot(s, v) - dot(y, expected)) / dot(s, y), s, expected);
+      ASSERT_LE(distance(times_inverse_hessian(metric, v), expected), 1e-11 * norm(expected));
+
+      Values unit(n);
+      Values row(n);
+      unit[3] = 1;
+      metric.row(3, row);
+      metric.to_model(unit, expected);
+      ASSERT_LE(distance(row, expected), 1e-13);
+    }
+  }
+}
+
+TEST(VmbMetric, DampingKeepsTheCurvatureWithinItsLimits) {
+  for (const auto& [seen, kept] :
+       {std::pair(-3.0, 0.5), std::pair(3.0, 2.0), std::pair(1e6, 4.0)}) {
+    Metric metric(2, 0, true);
+    update_metric(metric, {1, 0}, {seen, 0}, {0.5, 0.5, 4, 10});
+    EXPECT_NEAR(times_inverse_hessian(metric, {1, 0})[0], 1 / kept, 1e-12);
+  }
+}
+
+TEST(Aggregation, AFullBundleKeepsItsSolutionAndStaysBelowTheFunction) {
+  Spy spy(objective_of("maxquad"));
+  Random random(1);
+  const Values x0(10);
+  const Task task{spy, x0};
+  nso::Run run(task, {});
+  Bundle bundle(run, 3);
+  Point point(task);
+  run.start(point);
+  bundle.add_centre(point);
+  const double centre_f = point.f;
+  double dual = -kInfinity;
+  bool merged = false;
+  for (int step = 0; step < 60; ++step) {
+    ASSERT_EQ(bundle.solve(0.01), QpStatus::kSolved);
+    const double now = bundle.qp().value() + square(norm(bundle.qp().step())) / 0.02;
+    EXPECT_GE(now, dual - 1e-9 * std::abs(now));
+    dual = now;
+    copy(bundle.qp().step(), point.x);
+    run.evaluate(point);
+    bundle.attachment(bundle.add(point)) = {{0, point.g[0]}};
+    point.x = normal_entries(10, random);
+    run.evaluate(point);
+    for (std::size_t i = 0; i < bundle.size(); ++i) {
+      if (bundle[i].at_centre) continue;
+      merged = merged || bundle[i].spread > 0;
+      EXPECT_LE(centre_f - bundle[i].error + dot(bundle.gradient(i), point.x), point.f);
+      EXPECT_NEAR(bundle.attachment(i)[0].value, bundle.gradient(i)[0], 1e-9);
+    }
+  }
+  EXPECT_TRUE(merged);
+}
+
+}  // namespace
+}  // namespace nso::test

@@ -1,0 +1,52 @@
+"""Applications on public data, whose optima were found by other means."""
+
+import shutil
+import unittest
+
+from harness import Case, need_shared
+
+# From LP solvers, and from SDPLIB's table.
+OPTIMA = {"tsplib:kroA100.tsp": 20936.5, "tsplib:pcb442.tsp": 50499.5, "orlib:scp41.txt": 429,
+          "orlib:scpa1.txt": 246.8368421052631, "sdpa:theta1.dat-s": 23,
+          "sdpa:mcp100.dat-s": 226.1574}
+
+
+class Applications(Case):
+    def test_files_give_their_known_optima(self):
+        folder = need_shared(self, "applications/data")
+        problems = [{"file": name.replace(":", f":{folder}/") + ".gz", "f_star": f_star}
+                    for name, f_star in OPTIMA.items()]
+        for record in self.sweep(problems=problems, solvers=["vmb"]):
+            self.assertEqual(record["status"], "converged", record["problem"])
+            self.assertLess(record["error"], 1e-6, record["problem"])
+
+    def run_oracles(self, names, **keys):
+        script = need_shared(self, "applications/applications.py")
+        problems = [{"oracle": f"OPENBLAS_NUM_THREADS=1 python3 {script} {name}"} for name in names]
+        shutil.rmtree("out", ignore_errors=True)
+        return self.sweep(problems=problems, **keys)
+
+    def test_vmb_solves_those_with_folded_constraints(self):
+        runs = self.run_oracles(["svm-dual", "hs71"], solvers=["vmb"], replicates=5,
+                                set={"perturb": 0.1})
+        for record in runs + self.run_oracles(["svm-dual", "hs71", "hs106"], solvers=["vmb"]):
+            with self.subTest(record["problem"], replicate=record["replicate"]):
+                self.assertLess(max(record["error"], record["violation"]), 1e-6)
+
+    def expect_no_false_verdict(self, runs):
+        for record in runs:
+            self.assertNotIn(record["status"], ["infeasible", "unbounded"], record["solver"])
+            self.assertFalse(record["status"] == "converged" and record["error"] > 1e-5, record)
+
+    def test_hs106_from_other_starts(self):
+        """Folded, its constraints differ by six decades, and vmb may stall short of 1e-6."""
+        self.expect_no_false_verdict(self.run_oracles(
+            ["hs106"], solvers=["vmb"], replicates=5, set={"perturb": 0.1}, max_evaluations=4000))
+
+    def test_no_method_calls_basis_pursuit_infeasible(self):
+        self.expect_no_false_verdict(self.run_oracles(
+            ["basis-pursuit-400"], solvers=["vmb", "penalty", "ralg"], max_evaluations=1000))
+
+
+if __name__ == "__main__":
+    unittest.main()
