@@ -1,0 +1,140 @@
+#include "search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <ostream>
+#include <utility>
+#include <vector>
+
+#include "nso/math.h"
+#include "nso/problems/random.h"
+
+namespace nso::tune {
+namespace {
+
+constexpr std::int64_t kTuningBudget = 2000;
+
+}  // namespace
+
+const std::vector<Constant>& constants() {
+  using T = VmbTuning;
+  static const std::vector<Constant> kConstants{
+      {"good_share", &T::good_share, 0.5, 0.95},
+      {"least_proximal", &T::least_proximal, 0.0001, 0.3},
+      {"after_exact", &T::after_exact, 2, 100},
+      {"after_good", &T::after_good, 2, 20},
+      {"after_serious", &T::after_serious, 1, 2},
+      {"after_null", &T::after_null, 0.85, 1},
+      {"far_share", &T::far_share, 1, 100},
+      {"after_far", &T::after_far, 0.4, 1},
+      {"after_concave", &T::after_concave, 0.1, 1},
+      {"radius_growth", &T::radius_growth, 2, 12},
+      {"radius_decay", &T::radius_decay, 0.05, 1},
+      {"useful_share", &T::useful_share, 0.5, 0.99},
+      {"retreat", &T::retreat, 0.3, 0.95},
+      {"trust", &T::trust, 0.1, 1},
+      {"least_curvature", &T::least_curvature, 0.3, 1},
+      {"most_curvature", &T::most_curvature, 2, 30},
+      {"most_shear", &T::most_shear, 1, 20},
+      {"flip", &T::flip, 0.5, 3},
+      {"tilt", &T::tilt, 1, 12},
+      {"concavity_decay", &T::concavity_decay, 0.4, 0.95},
+      {"proximity_share", &T::proximity_share, 0.05, 1.5},
+      {"proximity_memory", &T::proximity_memory, 0.5, 0.99},
+      {"convex_cuts", &T::convex_cuts, 20, 300},
+      {"unit_spread", &T::unit_spread, 0.3, 2},
+      {"inflation", &T::inflation, 10, 100},
+      {"certify_after", &T::certify_after, 10, 100},
+      {"safe_share", &T::safe_share, 0.1, 0.5},
+      {"first_penalty", &T::first_penalty, 0.1, 5},
+      {"penalty_margin", &T::penalty_margin, 1.2, 5},
+  };
+  return kConstants;
+}
+
+Score::Score(const std::vector<TrialResult>& results) {
+  double weights = 0;
+  for (const TrialResult& result : results) {
+    const bool success = result.solved && result.status == Status::kConverged;
+    solved += success ? 1 : 0;
+    false_verdicts += result.false_verdict ? 1 : 0;
+    const auto evaluations = static_cast<double>(std::max<std::int64_t>(result.evaluations, 1));
+    mean_evaluations += math::log(evaluations);
+    const double weight = std::max(1.0, static_cast<double>(result.n) / 12);
+    weights += weight;
+    cost += weight *
+            math::log(success ? evaluations
+                              : std::max(evaluations, 300.0) * (result.false_verdict ? 1e4 : 10));
+  }
+  mean_evaluations = math::exp(mean_evaluations / static_cast<double>(results.size()));
+  cost = math::exp(cost / weights);
+}
+
+std::ostream& operator<<(std::ostream& out, const Score& score) {
+  return out << score.solved << " | " << score.false_verdicts << " | "
+             << std::round(10 * score.mean_evaluations) / 10;
+}
+
+Score score_of(const VmbTuning& tuning) {
+  return Score(run_trials(tuning_trials(), tuning, kTuningBudget));
+}
+
+void search(VmbTuning tuning, int generations, std::ostream& out) {
+  constexpr std::size_t kChildren = 10;
+  constexpr std::size_t kParents = 3;
+  constexpr double kSpread = 0.08;  // of each constant's range
+  Random random(1);
+  for (int generation = 1; generation <= generations; ++generation) {
+    std::vector<std::pair<double, VmbTuning>> children(kChildren, {0, tuning});
+    for (auto& [cost, child] : children) {
+      for (const Constant& constant : constants()) {
+        const double factor = math::pow(constant.high / constant.low, kSpread * random.normal());
+        child.*constant.member =
+            std::clamp(child.*constant.member * factor, constant.low, constant.high);
+      }
+      cost = score_of(child).cost;
+    }
+    std::sort(children.begin(), children.end(),
+              [](const auto& a, const auto& b) { return a.first < b.first; });
+    for (const Constant& constant : constants()) {
+      double logs = 0;
+      for (std::size_t i = 0; i < kParents; ++i)
+        logs += math::log(children[i].second.*constant.member);
+      tuning.*constant.member = math::exp(logs / kParents);
+      out << constant.name << '=' << tuning.*constant.member << ' ';
+    }
+    const Score score = score_of(tuning);
+    out << "\ngeneration " << generation << ": " << score << " | cost " << score.cost << std::endl;
+  }
+}
+
+void ablate(const VmbTuning& tuning, std::ostream& out) {
+  using T = VmbTuning;
+  const std::vector<std::pair<const char*, void (*)(T&)>> removals{
+      {"Nothing", [](T&) {}},
+      {"The metric", [](T& t) { t.least_curvature = t.most_curvature = 1, t.most_shear = 0; }},
+      {"Damping while f looks convex", [](T& t) { t.trust = 1; }},
+      {"Fast growth of t", [](T& t) { t.after_good = 2; }},
+      {"Lowering t after a concave step", [](T& t) { t.after_concave = 1; }},
+      {"Lowering t after a far step", [](T& t) { t.after_far = t.after_null; }},
+      {"Holding t at a vertex", [](T& t) { t.least_proximal = 0; }},
+      {"The trust radius", [](T& t) { t.radius_growth = 1e6; }},
+      {"Tilting concave cuts", [](T& t) { t.tilt = 0; }},
+      {"The floor on errors", [](T& t) { t.proximity_share = 0; }},
+      {"The fading of that floor", [](T& t) { t.convex_cuts = 1e9; }},
+      {"Units from slopes", [](T& t) { t.unit_spread = 1e6; }},
+      {"Raising t in the stop test", [](T& t) { t.inflation = 0; }},
+      {"Dropping the metric to certify", [](T& t) { t.certify_after = 1e9; }},
+      {"Raising weights before a stop", [](T& t) { t.penalty_margin = 0; }}};
+  out << "| Removed | Solved, of " << tuning_trials().size()
+      << " | False verdicts | Mean evaluations |\n|---|--:|--:|--:|\n";
+  for (const auto& [name, remove] : removals) {
+    VmbTuning without = tuning;
+    remove(without);
+    out << "| " << name << " | " << score_of(without) << " |" << std::endl;
+  }
+}
+
+}  // namespace nso::tune
