@@ -115,11 +115,15 @@ class Checker {
   // Near the start, far from it, and towards the origin, to meet many pieces.
   Values point(std::size_t k) {
     Values x = problem_.x0;
-    const double reach = k == 0 ? 0 : k % 3 == 0 ? 0.03 : k % 3 == 1 ? 0.3 : 1;
+    const double spread = k == 0 ? 0 : k % 3 == 0 ? 0.03 : k % 3 == 1 ? 0.3 : 1;
     const double shrink = k % 2 == 0 ? 1 : random_.uniform();
     for (std::size_t i = 0; i < x.size(); ++i) {
-      x[i] = within_bounds(
-          i, shrink * x[i] + reach * (1 + std::abs(shrink * x[i])) * random_.uniform(-1, 1));
+      const double drawn =
+          shrink * x[i] + spread * (1 + std::abs(shrink * x[i])) * random_.uniform(-1, 1);
+      // On a bound there would be no room for differences.
+      const double bound = within_bounds(i, drawn);
+      const double mirrored = within_bounds(i, 2 * bound - drawn);
+      x[i] = k == 0 || bound == drawn ? bound : bound + random_.uniform() * (mirrored - bound);
     }
     return x;
   }

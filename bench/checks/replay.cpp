@@ -95,6 +95,11 @@ std::string replay_mismatch(const Record& stored, const Record& replayed) {
   // A later release may word a message anew, or add an option, which changes the id.
   std::erase(fields, "message");
   std::erase(fields, "revision");
+  // Release 1 kept nothing of a run that crashed, and no f0 of one that began elsewhere.
+  if (stored.status == Status::kCrashed && replayed.status == Status::kCrashed &&
+      stored.evaluations == 0)
+    return {};
+  if (std::isnan(stored.f0)) std::erase(fields, "f0");
   if (stored.options.size() < replayed.options.size()) {
     std::erase(fields, "options");
     std::erase(fields, "id");

@@ -27,6 +27,7 @@
 #include <vector>
 
 #include "process/child.h"
+#include "process/memory_limit.h"
 #include "process/process_tree.h"
 #include "process/worker.h"
 
@@ -91,11 +92,10 @@ class Pool {
         strangers_(children()) {
     const std::size_t jobs = options.jobs > 0 ? options.jobs : available_cores();
     workers_.resize(std::min({jobs, work.count, kMostJobs}));
+    checkpoints_ = std::vector<Checkpoint>(workers_.size());
     if (options_.memory_limit_mb == 0) {
-      const double machine_mb = static_cast<double>(::sysconf(_SC_PHYS_PAGES)) *
-                                static_cast<double>(::sysconf(_SC_PAGESIZE)) / (1U << 20U);
       options_.memory_limit_mb =
-          std::floor(0.8 * machine_mb / static_cast<double>(workers_.size()));
+          std::floor(0.8 * available_memory_mb() / static_cast<double>(workers_.size()));
     }
     void* memory =
         ::mmap(nullptr, sizeof(Shared), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
@@ -153,8 +153,9 @@ class Pool {
     const pid_t pid = ::fork();
     if (pid < 0) throw_errno("cannot start a worker");
     if (pid == 0) {
-      work_until_done(work_, options_.timeout,
-                      {queue_, shared_->cursor, shared_->slots[i], writer.get(), pool});
+      work_until_done(
+          work_, options_.timeout,
+          {queue_, shared_->cursor, shared_->slots[i], checkpoints_[i], writer.get(), pool});
     }
     workers_[i] = {pid, std::move(reader), {}, -1, Status::kCrashed, {}};
   }
@@ -224,6 +225,7 @@ class Pool {
 
     Record record = blank_record(work_.run(static_cast<std::size_t>(index)));
     if (slot.problem[0] != '\0') record.problem = slot.problem.data();
+    checkpoints_[i].restore(record);
     record.status = worker.verdict;
     record.message = worker.cause;
     if (worker.condemned < 0) {
@@ -266,6 +268,7 @@ class Pool {
   std::vector<std::size_t> queue_;
   std::vector<pid_t> strangers_;  // children that the caller had before
   std::vector<Worker> workers_;
+  std::vector<Checkpoint> checkpoints_;
   Shared* shared_ = nullptr;
   std::vector<char> chunk_ = std::vector<char>(1U << 16U);
   Clock::time_point weighed_ = Clock::now();

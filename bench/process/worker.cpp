@@ -43,13 +43,17 @@ void detach(pid_t pool) {
 
 void make_runs(const PoolWork& work, double timeout, const WorkerLink& link) {
   std::array<char, 256>& name = link.slot.problem;
-  const ExecuteOptions options{
-      .timeout = timeout, .watch = work.watch, .problem_named = [&name](const std::string& text) {
-        name[text.copy(name.data(), name.size() - 1)] = '\0';
-      }};
+  const ExecuteOptions options{.timeout = timeout,
+                               .watch = work.watch,
+                               .problem_named =
+                                   [&name](const std::string& text) {
+                                     name[text.copy(name.data(), name.size() - 1)] = '\0';
+                                   },
+                               .checkpoint = &link.checkpoint};
   for (std::size_t next = link.cursor++; next < link.queue.size(); next = link.cursor++) {
     const std::size_t index = link.queue[next];
     name[0] = '\0';
+    link.checkpoint.clear();
     link.slot.started = Clock::now().time_since_epoch().count();
     link.slot.index = static_cast<std::int64_t>(index);
     const RunSpec run = work.run(index);

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "nso/bench/pool.h"
+#include "run/checkpoint.h"
 
 namespace nso {
 
@@ -30,6 +31,7 @@ struct WorkerLink {
   const std::vector<std::size_t>& queue;
   std::atomic<std::size_t>& cursor;  // into the queue, shared by all workers
   WorkerSlot& slot;
+  Checkpoint& checkpoint;
   int pipe;
   pid_t pool;
 };

@@ -7,10 +7,12 @@
 #include <new>
 #include <optional>
 #include <stdexcept>
+#include <string>
 #include <utility>
 
 #include "nso/bench/external.h"
 #include "nso/linalg.h"
+#include "run/checkpoint.h"
 #include "run/meter.h"
 
 namespace nso {
@@ -117,11 +119,12 @@ Record execute(const RunSpec& run, const ExecuteOptions& options) {
   Instance& instance = *made;
   if (options.problem_named) options.problem_named(record.problem);
 
-  Meter meter(instance, run.setting->max_evaluations(), deadline, record);
+  Meter meter(instance, run.setting->max_evaluations(), deadline, record, options.checkpoint);
   Task task{meter, instance.start(), instance.problem().constrained, instance.traits()};
   task.traits.callback = [&](const Progress& progress) {
     record.iterations = progress.iteration;
     ++(progress.serious ? record.serious_steps : record.null_steps);
+    if (options.checkpoint != nullptr) options.checkpoint->note(record);
     return !options.watch || options.watch(progress);
   };
   Values returned;
@@ -139,6 +142,7 @@ Record execute(const RunSpec& run, const ExecuteOptions& options) {
     }
   }
   if (!attempt(record, [&] { meter.judge(returned); })) meter.judge({});
+  meter.measure_start();
   flip_if_maximized(record);
   return record;
 }

@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "run/checkpoint.h"
+
 namespace nso {
 
 double Meter::violation(ConstSpan y, double c) const {
@@ -33,6 +35,7 @@ OracleValue Meter::measure(ConstSpan y, double accuracy, Span g, Constraints& co
   }
   ++record_.evaluations;
   trace_.add(y);
+  if (checkpoint_ != nullptr) checkpoint_->note(record_);
   Instance::Reading reading;
   try {
     reading = instance_.evaluate(y, accuracy, g, constraints);
@@ -42,6 +45,7 @@ OracleValue Meter::measure(ConstSpan y, double accuracy, Span g, Constraints& co
     throw RunAborted(Status::kOracleError, std::string("the oracle threw: ") + error.what());
   }
   note(y, accuracy, reading);
+  if (checkpoint_ != nullptr) checkpoint_->note(record_);
   return reading.told;
 }
 
@@ -74,6 +78,18 @@ void Meter::note(ConstSpan y, double accuracy, const Instance::Reading& reading)
     best_.f = f;
     best_.violation = excess;
     best_.exact = accuracy == 0;
+    if (checkpoint_ != nullptr) checkpoint_->note_best(instance_.to_problem(y), f, excess);
+  }
+}
+
+void Meter::measure_start() {
+  if (!std::isnan(record_.f0) || record_.history.empty() || interrupted(record_.status) ||
+      record_.status == Status::kOracleError)
+    return;
+  try {
+    record_.f0 = instance_.truth(instance_.start()).f;
+  } catch (const std::exception&) {
+    record_.f0 = kNan;  // the solver never needed this point, so its run stands
   }
 }
 

@@ -11,8 +11,13 @@ namespace nso {
 // clock, hashes each point asked for, and writes the noise-free history into the record.
 class Meter : public Oracle {
  public:
-  Meter(Instance& instance, std::int64_t budget, Deadline deadline, Record& record)
-      : instance_(instance), budget_(budget), deadline_(deadline), record_(record) {}
+  Meter(Instance& instance, std::int64_t budget, Deadline deadline, Record& record,
+        Checkpoint* checkpoint)
+      : instance_(instance),
+        budget_(budget),
+        deadline_(deadline),
+        record_(record),
+        checkpoint_(checkpoint) {}
 
   OracleValue evaluate(ConstSpan y, double accuracy, Span g, Span gc) override;
   bool has_parts() const override { return true; }
@@ -21,6 +26,8 @@ class Meter : public Oracle {
   // Fills in x, f, violation, error and the trace hash for the point that the solver returned,
   // or for the best it was told of when it returned none.
   void judge(ConstSpan returned);
+  // For a solver that began elsewhere. It is not charged for this.
+  void measure_start();
 
  private:
   struct Best {
@@ -40,6 +47,7 @@ class Meter : public Oracle {
   std::int64_t budget_;
   Deadline deadline_;
   Record& record_;
+  Checkpoint* checkpoint_;
   Hash trace_;
   Best best_;
 };

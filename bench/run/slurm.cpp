@@ -1,12 +1,10 @@
 #include "nso/bench/slurm.h"
 
 #include <fmt/format.h>
-#include <sys/wait.h>
 
-#include <array>
 #include <cstddef>
-#include <cstdio>
 #include <filesystem>
+#include <map>
 #include <set>
 #include <stdexcept>
 #include <string>
@@ -14,6 +12,8 @@
 #include <vector>
 
 #include "nso/names.h"
+#include "nso/problems/hash.h"
+#include "run/sbatch.h"
 
 namespace nso {
 namespace {
@@ -25,13 +25,17 @@ Submission survey(const Plan& plan, const SubmitOptions& options, const Warn& sa
   for (const auto& entry : std::filesystem::directory_iterator(options.out / "shards", ignored)) {
     if (is_results_folder(entry.path())) folders.push_back(entry.path());
   }
-  if (!folders.empty()) merge_folders(folders, options.out, say);
-  const RecordWriter folder(options.out, manifest_for(plan.spec(), options.command), say);
+  if (!folders.empty() && !options.fresh) merge_folders(folders, options.out, say);
+  const RecordWriter folder(options.out, manifest_for(plan.spec(), options.command), say,
+                            options.fresh);
   Submission submission;
   std::set<std::size_t> shards;
   for (std::size_t index = 0; index < plan.size(); ++index) {
     const std::string id = plan[index].id();
-    if (folder.existing().find(id) != nullptr) continue;
+    const RecordReader::Entry* entry = folder.existing().find(id);
+    const bool failed = entry != nullptr && failed_outright(entry->status);
+    submission.failed += failed ? 1 : 0;
+    if (entry != nullptr && !(options.retry && failed)) continue;
     ++submission.missing;
     shards.insert(Shard::of(id, options.shards));
   }
@@ -39,19 +43,23 @@ Submission survey(const Plan& plan, const SubmitOptions& options, const Warn& sa
   return submission;
 }
 
-// Users' paths appear only as quoted words, and never in an #SBATCH line.
+// Users' paths appear only as quoted words, and never in an #SBATCH line. Slurm keeps its own copy
+// of a script, and each spec has its own file and shard folders, so a later submission disturbs
+// none.
 void write_scripts(const Plan& plan, const SubmitOptions& options) {
+  const std::string spec = to_json(plan.spec()) + "\n";
+  const std::string tag = Hash().add(spec).add_bits(options.shards).hex().substr(0, 8);
   const std::string head =
       fmt::format("#!/bin/sh\nset -eu\nnsobench={}\ncd {}\n", shell_word(options.program.string()),
                   shell_word(std::filesystem::absolute(options.out).string()));
-  write_file(options.out / "slurm/spec.json", to_json(plan.spec()) + "\n");
-  write_file(
-      options.out / "slurm/shard.sh",
-      head + fmt::format(
-                 "exec \"$nsobench\" run slurm/spec.json --skip . --jobs "
-                 "\"${{SLURM_CPUS_PER_TASK:-1}}\" \\\n"
-                 "  --shard \"$SLURM_ARRAY_TASK_ID/{}\" --out \"shards/$SLURM_ARRAY_TASK_ID\"\n",
-                 options.shards));
+  for (const std::string& name : {std::string("spec"), "spec-" + tag})
+    write_file(options.out / "slurm" / (name + ".json"), spec);
+  write_file(options.out / "slurm/shard.sh",
+             head + fmt::format("shard=$((${{1:-0}} + SLURM_ARRAY_TASK_ID))\n"
+                                "exec \"$nsobench\" run slurm/spec-{0}.json --skip . --jobs "
+                                "\"${{SLURM_CPUS_PER_TASK:-1}}\"{1} \\\n"
+                                "  --shard \"$shard/{2}\" --out \"shards/{0}-$shard\"\n",
+                                tag, options.retry ? " --retry" : "", options.shards));
   write_file(options.out / "slurm/merge.sh",
              head +
                  "set --\nfor shard in shards/*; do\n"
@@ -69,57 +77,60 @@ std::string array_ranges(const std::vector<std::size_t>& shards) {
   return join(ranges, ",");
 }
 
-// Slurm expands % anywhere in a log's path, and has no way to write a backslash there.
-std::string log_flag(const SubmitOptions& options, const char* pattern) {
-  std::string flag = "--output=";
-  for (const char c : std::filesystem::absolute(options.out / "slurm/").string()) {
-    if (c == '\\') return "--output=/dev/null";
-    flag.append(c == '%' ? 2 : 1, c);
+// More shards than an array may have take several arrays, each of which knows its offset.
+void queue_jobs(Sbatch& sbatch, const SubmitOptions& options, Submission& submission,
+                const Warn& say) {
+  const std::size_t per_array = sbatch.max_array_size() - 1;
+  std::map<std::size_t, std::vector<std::size_t>> by_offset;
+  for (const std::size_t shard : submission.shards)
+    by_offset[(shard - 1) / per_array * per_array].push_back((shard - 1) % per_array + 1);
+  std::vector<std::string> arrays;
+  for (const auto& [offset, indices] : by_offset) {
+    std::vector<std::string> arguments{"--job-name=nsobench", "--array=" + array_ranges(indices)};
+    if (options.most_running > 0) arguments[1] += fmt::format("%{}", options.most_running);
+    if (options.most_running > 0 && !arrays.empty())
+      arguments.push_back("--dependency=afterany:" + arrays.back());
+    arguments.insert(arguments.end(), {"shard.sh", std::to_string(offset)});
+    arrays.push_back(sbatch.submit("shard-%A-%a.log", arguments));
+    submission.array_job = join(arrays, ",");
+    submission.cluster = sbatch.cluster();
   }
-  return flag + pattern;
-}
-
-// Returns the job's number.
-std::string sbatch(const SubmitOptions& options, const std::vector<std::string>& arguments) {
-  std::string command = "cd " +
-                        shell_word(std::filesystem::absolute(options.out / "slurm").string()) +
-                        " && sbatch --parsable";
-  for (const std::string& argument : options.sbatch_arguments)
-    command += " " + shell_word(argument);
-  for (const std::string& argument : arguments) command += " " + shell_word(argument);
-  FILE* pipe = ::popen(command.c_str(), "r");  // NOLINT(cert-env33-c): every word is quoted
-  if (pipe == nullptr) throw_errno("cannot run sbatch");
-  std::string output;
-  std::array<char, 256> buffer{};
-  while (std::fgets(buffer.data(), buffer.size(), pipe) != nullptr) output = buffer.data();
-  const int status = ::pclose(pipe);
-  if (WEXITSTATUS(status) == 127)
-    throw std::runtime_error("sbatch was not found; submit needs Slurm's client programs");
-  std::string job = output.substr(0, output.find_first_not_of("0123456789"));
-  if (job.empty()) throw std::runtime_error("sbatch refused the job: " + command);
-  return job;
+  // afterany: the shards that did finish are merged even if another one failed. singleton: merges
+  // into one folder, which share a name, take turns.
+  const std::string folder = Hash().add(std::filesystem::canonical(options.out).string()).hex();
+  std::vector<std::string> merge{"--job-name=nsobench-merge-" + folder.substr(0, 8),
+                                 "--dependency=afterany:" + join(arrays, ":") + ",singleton",
+                                 "merge.sh"};
+  if (options.wait) {
+    say("waiting for job array " + submission.array_job + " and its merge");
+    merge.insert(merge.begin(), "--wait");
+  }
+  submission.merge_job = sbatch.submit("merge-%j.log", merge);
 }
 
 }  // namespace
 
 Submission submit(const Plan& plan, const SubmitOptions& options, const Warn& say) {
+  Sbatch sbatch(options);
   Submission submission = survey(plan, options, say);
   if (submission.missing == 0) return submission;
   write_scripts(plan, options);
   if (options.dry_run) return submission;
-  submission.array_job =
-      sbatch(options, {"--job-name=nsobench", log_flag(options, "shard-%A-%a.log"),
-                       "--array=" + array_ranges(submission.shards), "shard.sh"});
-  // afterany: the shards that did finish are merged even if another one failed.
-  std::vector<std::string> merge{"--job-name=nsobench-merge", log_flag(options, "merge-%j.log"),
-                                 "--dependency=afterany:" + submission.array_job, "merge.sh"};
-  if (options.wait) {
-    say("waiting for job array " + submission.array_job + " and its merge");
-    merge.insert(merge.begin(), "--wait");
+  try {
+    queue_jobs(sbatch, options, submission, say);
+  } catch (const std::runtime_error& error) {
+    if (submission.array_job.empty()) throw;
+    throw std::runtime_error(
+        fmt::format("{}\njob array {}{} is already queued, with no merge after it. When it has "
+                    "ended, submit again: "
+                    "that merges its records and queues only what is missing",
+                    error.what(), submission.array_job,
+                    submission.cluster.empty() ? "" : " on " + submission.cluster));
   }
-  submission.merge_job = sbatch(options, merge);
   if (!options.wait) return submission;
-  if (const std::size_t missing = survey(plan, options, say).missing; missing > 0) {
+  SubmitOptions afterwards = options;
+  afterwards.retry = afterwards.fresh = false;
+  if (const std::size_t missing = survey(plan, afterwards, say).missing; missing > 0) {
     throw std::runtime_error(
         fmt::format("{} runs are still missing; see the logs in {}, and submit again", missing,
                     (options.out / "slurm").string()));

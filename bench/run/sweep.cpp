@@ -19,10 +19,6 @@ namespace {
 
 constexpr std::size_t kMostFailuresShown = 20;
 
-bool failed_outright(Status status) {
-  return interrupted(status) || status == Status::kOracleError;
-}
-
 }  // namespace
 
 Shard Shard::parse(const std::string& text) {
@@ -79,7 +75,8 @@ SweepSummary run_sweep(const Plan& plan, const SweepOptions& options, const Warn
     const RecordReader::Entry* entry = existing.find(id);
     if (entry != nullptr) --summary.foreign;
     if (Shard::of(id, options.shard.count) != options.shard.index) continue;
-    if (elsewhere && elsewhere->find(id) != nullptr) continue;
+    const RecordReader::Entry* skipped = elsewhere ? elsewhere->find(id) : nullptr;
+    if (skipped != nullptr && !(options.retry && failed_outright(skipped->status))) continue;
     ++summary.planned;
     if (entry == nullptr || (options.retry && failed_outright(entry->status))) {
       missing.push_back(index);

@@ -19,8 +19,9 @@ struct Holder {
 
 // Whether `next` should take the place of `held`, which is the same run.
 bool replaces(const Holder& held, const Holder& next) {
-  if (interrupted(next.entry->status)) return false;
-  if (interrupted(held.entry->status)) return true;
+  if (failed_outright(next.entry->status))
+    return interrupted(held.entry->status) && !interrupted(next.entry->status);
+  if (failed_outright(held.entry->status)) return true;
   if (held.reader->line(*held.entry) == next.reader->line(*next.entry)) return false;
   const Record first = held.reader->record(*held.entry);
   const std::vector<std::string> fields = differing_fields(first, next.reader->record(*next.entry));

@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <chrono>
 #include <cstddef>
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <functional>
@@ -33,7 +34,12 @@ Descriptor lock_folder(const Path& folder) {
   Descriptor lock(::open((folder / ".lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
   if (lock.get() < 0) throw_errno("cannot write in " + folder.string());
   if (::lockf(lock.get(), F_TLOCK, 0) == 0) return lock;
-  if (errno != EAGAIN && errno != EACCES) throw_errno("cannot lock " + folder.string());
+  if (errno != EAGAIN && errno != EACCES) {
+    if (std::getenv("NSOBENCH_NO_LOCK") != nullptr) return lock;  // NOLINT(concurrency-mt-unsafe)
+    throw_errno("cannot lock " + folder.string() +
+                " (on a file system without locks, set NSOBENCH_NO_LOCK=1 and see that it has one "
+                "writer at a time)");
+  }
   throw std::runtime_error("another nsobench is writing to " + folder.string() +
                            "; wait for it, or give each writer its own folder and merge them");
 }

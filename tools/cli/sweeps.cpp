@@ -17,6 +17,9 @@
 namespace nso::cli {
 namespace {
 
+const Flag kRetryFlag{"retry", "",
+                      "make again the runs that crashed, timed out or met an oracle error"};
+
 std::vector<Flag> with_spec_flags(const std::vector<Flag>& own) {
   std::vector<Flag> flags{
       {"out", "DIR", "the results folder"},
@@ -89,8 +92,15 @@ Exit submit_jobs(const Arguments& arguments) {
                               arguments.has("wait"),
                               arguments.has("dry-run"),
                               arguments.all("sbatch"),
-                              arguments.line};
+                              arguments.line,
+                              arguments.has("retry"),
+                              arguments.has("fresh"),
+                              static_cast<std::size_t>(arguments.whole("max-running", 1, 1e6, 0))};
   const Submission done = submit(plan, options, say);
+  if (done.failed > 0 && !options.retry)
+    say(fmt::format(
+        "{} stored runs crashed, timed out or met an oracle error; --retry makes them again",
+        done.failed));
   if (done.missing == 0) {
     std::cout << fmt::format("all {} runs are in {}; nothing was submitted\n", plan.size(),
                              options.out.string());
@@ -100,7 +110,8 @@ Exit submit_jobs(const Arguments& arguments) {
                            done.shards.size())
             << (options.dry_run
                     ? "the scripts are in " + (options.out / "slurm").string()
-                    : fmt::format("job array {}, merge job {}{}", done.array_job, done.merge_job,
+                    : fmt::format("job array {}, merge job {}{}{}", done.array_job, done.merge_job,
+                                  done.cluster.empty() ? "" : " on " + done.cluster,
                                   options.wait ? ", both finished" : ""))
             << "\n";
   return kDone;
@@ -124,13 +135,12 @@ Command run_command() {
       "interruption.",
       1,
       1,
-      with_spec_flags(
-          {kJobsFlag,
-           {"shard", "I/N", "only part I of N, from 1"},
-           {"dry-run", "", "check the spec and count its runs"},
-           {"retry", "", "make again the runs that crashed, timed out or met an oracle error"},
-           kFreshFlag,
-           {"skip", "DIR", "leave out the runs that another folder has"}}),
+      with_spec_flags({kJobsFlag,
+                       {"shard", "I/N", "only part I of N, from 1"},
+                       {"dry-run", "", "check the spec and count its runs"},
+                       kRetryFlag,
+                       kFreshFlag,
+                       {"skip", "DIR", "leave out the runs that another folder has"}}),
       {"lv25 --out results", "lv25 --solver ncvx --sweep m=0.1,0.2 --sweep eta=0,1e-4 --out sweep",
        "spec.json --dry-run"},
       run};
@@ -145,6 +155,9 @@ Command submit_command() {
       1,
       1,
       with_spec_flags({{"shards", "N", "size of the job array"},
+                       {"max-running", "N", "most shards that run at once (no limit)"},
+                       kRetryFlag,
+                       kFreshFlag,
                        {"wait", "", "return when the merge has finished"},
                        {"sbatch", "ARG", "passed on to sbatch", true},
                        {"dry-run", "", "write the job scripts and submit nothing"}}),

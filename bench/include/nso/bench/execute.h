@@ -26,10 +26,13 @@ class RunAborted : public std::runtime_error {
   Status status_;
 };
 
+class Checkpoint;
+
 struct ExecuteOptions {
   double timeout = 0;  // checked at each evaluation; the pool also kills
   Callback watch = {};
   std::function<void(const std::string&)> problem_named = {};
+  Checkpoint* checkpoint = nullptr;  // the pool's, for what a killed run leaves
 };
 
 // Makes one run in this process. Whatever the problem or the solver does short of killing the

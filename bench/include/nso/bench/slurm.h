@@ -16,12 +16,17 @@ struct SubmitOptions {
   bool dry_run = false;  // write the scripts and submit nothing
   std::vector<std::string> sbatch_arguments = {};
   std::string command = {};
+  bool retry = false;
+  bool fresh = false;
+  std::size_t most_running = 0;  // shards at once; 0 for no limit
 };
 
 struct Submission {
   std::size_t missing = 0;  // runs without a record at submission
   std::vector<std::size_t> shards;
-  std::string array_job, merge_job;
+  std::string array_job, merge_job;  // several arrays are joined by commas
+  std::string cluster = {};          // if sbatch named one
+  std::size_t failed = 0;            // records that `retry` makes again
 };
 
 // Submits a job array for the shards that lack a run, and a merge that follows it.

@@ -87,6 +87,10 @@ bool solved(const Record& record, double tolerance);
 
 // The run did not end by its own rules, so another attempt may end otherwise.
 bool interrupted(Status status);
+// Interrupted, or failed by its oracle: what `--retry` makes again.
+inline bool failed_outright(Status status) {
+  return interrupted(status) || status == Status::kOracleError;
+}
 
 // Text that is not JSON at all, as a write that was cut short leaves it.
 class NotJson : public std::invalid_argument {

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "nso/results/files.h"
+
+namespace nso {
+
+// The machine's memory, or less where a control group or a Slurm job limits this process.
+double available_memory_mb();
+
+}  // namespace nso

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+
+#include "nso/results/files.h"
+#include "nso/results/record.h"
+
+namespace nso {
+
+// What a run has achieved so far, in memory that outlives its process. The pool makes one for each
+// worker before the fork; the worker writes, and the pool reads once the worker is dead.
+class Checkpoint {
+ public:
+  Checkpoint();
+  Checkpoint(const Checkpoint&) = delete;
+  Checkpoint& operator=(const Checkpoint&) = delete;
+  ~Checkpoint();
+
+  void clear();
+  // Takes the counts, f0 and any new history from a record whose problem is known.
+  void note(const Record& record);
+  void note_best(ConstSpan x, double f, double violation);
+
+  void restore(Record& record);
+
+ private:
+  struct Header;
+
+  Header& header() const;
+  double* point(int which) const;  // f, the violation, and then x
+  Improvement* history() const;
+  void reserve(std::size_t bytes);
+
+  Descriptor file_;
+  void* memory_ = nullptr;
+  std::size_t size_ = 0;
+};
+
+}  // namespace nso
