@@ -8,7 +8,7 @@ install(DIRECTORY core/include/ problems/include/ results/include/ bench/include
 install(EXPORT nsobenchTargets NAMESPACE nso:: DESTINATION ${package_dir})
 configure_package_config_file(cmake/nsobenchConfig.cmake.in nsobenchConfig.cmake INSTALL_DESTINATION ${package_dir})
 write_basic_package_version_file(nsobenchConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/nsobenchSleef.cmake ${PROJECT_BINARY_DIR}/nsobenchConfig.cmake
+install(FILES cmake/nsobenchSleef.cmake cmake/nsobenchGate.cmake ${PROJECT_BINARY_DIR}/nsobenchConfig.cmake
               ${PROJECT_BINARY_DIR}/nsobenchConfigVersion.cmake DESTINATION ${package_dir})
 
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
@@ -28,7 +28,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # The -dev packages are what find_package(nsobench) and its static libraries need.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuplot-nox | gnuplot, libeigen3-dev, libsleef-dev, libfmt-dev, zlib1g-dev")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuplot-nox | gnuplot, libeigen3-dev, libsleef-dev, libfmt-dev, zlib1g-dev, libutf8proc-dev")
 if(NSOBENCH_NLOPT_LIBRARY)
   string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libnlopt-dev")
 endif()

@@ -1,8 +1,8 @@
 nso_add_library(results)
 # core is linked for its vocabulary: statuses, options and numbers.
 target_link_libraries(nso_results PUBLIC nso::core
-                      PRIVATE fmt::fmt ZLIB::ZLIB $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
-target_include_directories(nso_results PRIVATE internal)
+                      PRIVATE fmt::fmt ZLIB::ZLIB ${UTF8PROC_LIBRARY} $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+target_include_directories(nso_results PRIVATE internal ${UTF8PROC_INCLUDE_DIR})
 nso_embed(nso_results published published/*.csv)
 
 string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)

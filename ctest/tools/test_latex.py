@@ -15,7 +15,8 @@ class Latex(Case):
         done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"],
                               cwd=folder, capture_output=True, text=True, errors="replace")
         self.assertEqual(done.returncode, 0, done.stdout[-2000:])
-        self.assertNotIn("Overfull \\hbox", done.stdout)
+        for complaint in ["Overfull", "Float too large"]:
+            self.assertNotIn(complaint, done.stdout)
 
     def test_the_papers(self):
         self.nso("reproduce", "--out", "papers")
@@ -30,6 +31,14 @@ class Latex(Case):
             self.assertTrue(found and found <= verdicts, name)
         self.assertEqual(self.nso("table", "penalty-2", "papers", "--format", "latex").stdout,
                          Path("papers/tables/penalty-2.tex").read_text())
+
+    def test_eight_solvers_on_65_problems_fit_an_article(self):
+        self.sweep(problems=["lv25", "lv-minimax", "lv-linear"], max_evaluations=300, solvers=[
+            "vmb", "ncvx", "level", "penalty", "aqnb", "ralg", "bfgs", "subgradient"])
+        for columns in ["evaluations,error", "evaluations,iterations,seconds,error,f,status"]:
+            self.nso("report", "out", "--out", "r", "--columns", columns, "--convergence", 0)
+            self.assertIn("linear-wong3", Path("r/tables/problems.tex").read_text())
+            self.compile("r/tables")
 
     def test_hostile_names(self):
         names = HOSTILE + ["\\input{/etc/passwd}", "[1cm]", "^^5c{}~$"]

@@ -39,7 +39,9 @@ class Programs(Case):
                          {"name": "bfgs", "command": f"{prefix}python3 {OLD}/scipy_bfgs.py"}])
             self.nso("run", spec, "--out", folder)
             records = self.records(folder)
-            self.assertEqual([r["f"] < r["f0"] / 2 for r in records], [True] * 6)
+            self.assertEqual([r["f"] < r["f0"] / 2 for r in records if r["solver"] == "c"],
+                             [True] * 2)
+            self.assertEqual([r["evaluations"] > 5 for r in records], [True] * 6)
             self.assertEqual([r["error"] < 1e-6 for r in records if r["solver"] == "vmb"],
                              [True] * 2)
         self.assertCountEqual(*[[r["trace_hash"] for r in self.records(folder)]

@@ -49,7 +49,7 @@ class Multipliers(Case):
                                            -lp.lower.marginals - lp.upper.marginals, atol=1e-6)
 
     def test_they_have_their_known_values_on_a_nonlinear_problem(self):
-        record = self.solve("--oracle", self.script("p.py", HS71))
+        record = self.solve("--oracle", self.script("p.py", HS71), "--set", "tolerance=1e-10")
         self.assertLess(record["error"], 1e-6)
         for key, known in [("bounds", [-1.087871, 0, 0, 0]), ("inequalities", [0.552294]),
                            ("equalities", [0.161469])]:
@@ -92,7 +92,7 @@ class Layers(Case):
             nsobench.solve(slsqp, arrays=True)
         """)
         for record in self.sweep(
-                problems=[{"oracle": self.script("p.py", HS71)}, "planted-smooth:6:ROWSDRAW"],
+                problems=[{"oracle": self.script("p.py", HS71)}, "planted-smooth:6:1"],
                 solvers=["nlopt-slsqp", {"name": "scipy", "command": solver}]):
             self.assertLess(max(record["error"], record["violation"]), 1e-6, record)
 
@@ -112,6 +112,12 @@ class Layers(Case):
         record, = self.sweep(problems=[{"plugin": COLLECTION, "member": "taxicab"}],
                              solvers=[{"name": "old", "command": old}])
         self.assertLess(max(record["error"], record["violation"]), 1e-4)
+
+    def test_a_plug_in_solver_gets_the_rows(self):
+        plugin = str(PROGRAM.parent / "ctest/libparts_plugin.so")
+        record, = self.sweep(problems=[{"plugin": COLLECTION, "member": "taxicab"}],
+                             solvers=[{"name": "c", "plugin": plugin}])
+        self.assertLess(max(record["error"], record["violation"]), 1e-6)
 
     def test_check_oracle_names_the_constraint(self):
         wrong = self.script("p.py", HS71.replace("40, 2 * x", "40, 3 * x"))

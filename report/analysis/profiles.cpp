@@ -11,14 +11,17 @@ namespace {
 
 double distance_from_goal(const Case& instance, double f, Test test) {
   if (test == Test::kError) return relative_error(f, instance.f_star);
+  if (falls_through(f, instance.f_star)) return kInfinity;
   // f0 may be infeasible, and so below the best feasible value.
   return f <= instance.best ? 0 : (f - instance.best) / std::abs(instance.f0 - instance.best);
 }
 
 // A run that passes through f* and goes on down has left the minimum, not found it.
 bool overshoots(const Case& instance, const RunRow& run, const Criterion& criterion) {
-  return criterion.test == Test::kError && !run.history.empty() &&
-         run.history.back().f < instance.f_star &&
+  if (run.history.empty()) return false;
+  if (criterion.test == Test::kMoreWild)
+    return falls_through(run.history.back().f, instance.f_star);
+  return run.history.back().f < instance.f_star &&
          relative_error(run.history.back().f, instance.f_star) > criterion.tolerance;
 }
 
@@ -44,7 +47,9 @@ std::vector<Contest> make_contests(const Dataset& data) {
   for (std::size_t i = 0; i < data.cases.size(); ++i) {
     Contest& contest = contests[data.cases[i].condition];
     if (shared(i)) contest.cases.push_back(i);
-    if (!shared(i)) ++contest.cases_left_out;
+    if (shared(i)) continue;
+    ++contest.cases_left_out;
+    contest.problems_left_out.insert(data.cases[i].variant);
   }
   for (std::size_t condition = 0; condition < contests.size(); ++condition) {
     contests[condition].data = &data;

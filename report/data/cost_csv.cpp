@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <set>
 #include <stdexcept>
 #include <string>
@@ -25,11 +26,12 @@ namespace {
 
 enum Column : std::uint8_t { kSolver, kProblem, kCost, kSuccess };
 constexpr std::array<const char*, 4> kColumns{"solver", "problem", "cost", "success"};
+constexpr std::size_t kAbsent = static_cast<std::size_t>(-1);
 
 struct Sheet {
   char delimiter = ',';
   std::vector<std::string> header;
-  std::array<std::size_t, 4> columns{};
+  std::array<std::size_t, 4> columns{};  // kAbsent for one that it lacks
   std::vector<CsvRow> rows;
 
   std::string at(const CsvRow& row, Column column) const {
@@ -38,41 +40,75 @@ struct Sheet {
   }
 };
 
-bool read_header(std::string line, Sheet& sheet) {
+bool read_header(std::string line, bool wide, Sheet& sheet) {
   std::erase(line, '"');
   const std::vector<CsvRow> rows = parse_csv(line, sheet.delimiter, "");
   if (rows.empty()) return false;
   sheet.header = rows[0].fields;
-  for (std::size_t i = 0; i < kColumns.size(); ++i) {
-    if (!has_name(kColumns[i], sheet.header)) return false;
-    sheet.columns[i] = match_name("column", kColumns[i], sheet.header);
-  }
-  return true;
+  for (std::size_t i = 0; i < kColumns.size(); ++i)
+    sheet.columns[i] = has_name(kColumns[i], sheet.header)
+                           ? match_name("column", kColumns[i], sheet.header)
+                           : kAbsent;
+  const auto has = [&sheet](Column column) { return sheet.columns[column] != kAbsent; };
+  if (!wide) return has(kSolver) && has(kProblem) && has(kCost);
+  if (!has(kProblem) && has_name(sheet.header[0], {"", "name", "instance", "problems"}))
+    sheet.columns[kProblem] = 0;
+  return has(kProblem) && !has(kSolver) && !has(kCost) && !has(kSuccess) &&
+         sheet.header.size() > 1 &&
+         std::count(sheet.header.begin(), sheet.header.end(), "") + 1 <
+             std::ssize(sheet.header) + (sheet.header[0].empty() ? 1 : 0);
 }
 
-// The header is the first line that has all four names, with whichever delimiter shows them.
-Sheet find_sheet(const std::string& text, const std::string& origin) {
+void check_length(const Sheet& sheet, const CsvRow& row, const std::string& origin) {
+  for (std::size_t i = sheet.header.size(); i < row.fields.size(); ++i) {
+    if (row.fields[i].empty()) continue;
+    throw std::invalid_argument(
+        fmt::format("{}:{}: this row has more fields than the header; a name or number that holds "
+                    "the delimiter needs quotes",
+                    origin, row.line));
+  }
+}
+
+// Turns a sheet with a column for each solver into one with a row for each run.
+Sheet lengthened(const Sheet& wide) {
+  Sheet sheet{wide.delimiter, {"solver", "problem", "cost"}, {0, 1, 2, kAbsent}, {}};
+  for (CsvRow row : wide.rows) {
+    row.fields.resize(wide.header.size());
+    for (std::size_t i = 0; i < wide.header.size(); ++i) {
+      const bool is_size = has_name(wide.header[i], {"n", "dim", "dimension"});
+      if (i == wide.columns[kProblem] || is_size ||
+          (wide.header[i].empty() && row.fields[i].empty()))
+        continue;
+      sheet.rows.push_back(row);
+      sheet.rows.back().fields = {wide.header[i], wide.at(row, kProblem), row.fields[i]};
+    }
+  }
+  return sheet;
+}
+
+// The header is the first line that has the names, with whichever delimiter shows them.
+std::optional<Sheet> find_sheet(const std::string& text, const std::string& origin, bool wide) {
   constexpr std::size_t kMostTitleLines = 100;
   Sheet sheet;
   for (std::size_t line = 1, start = 0; start < text.size() && line <= kMostTitleLines; ++line) {
     const std::size_t end = std::min(text.find('\n', start), text.size());
     for (const char delimiter : {',', ';', '\t', '|'}) {
       sheet.delimiter = delimiter;
-      if (!read_header(text.substr(start, end - start), sheet)) continue;
+      if (!read_header(text.substr(start, end - start), wide, sheet)) continue;
       for (const std::string_view column : kColumns) {
         const auto same = [column](const std::string& name) { return fold_name(name) == column; };
-        if (std::count_if(sheet.header.begin(), sheet.header.end(), same) == 1) continue;
+        if (std::count_if(sheet.header.begin(), sheet.header.end(), same) <= 1) continue;
         throw std::invalid_argument(
             fmt::format("{}:{}: the column '{}' is repeated", origin, line, column));
       }
       sheet.rows = parse_csv(std::string(line - 1, '\n') + text.substr(end), delimiter, origin);
       std::erase_if(sheet.rows, [&](const CsvRow& row) { return row.fields == sheet.header; });
-      return sheet;
+      for (const CsvRow& row : sheet.rows) check_length(sheet, row, origin);
+      return wide ? lengthened(sheet) : sheet;
     }
     start = end + 1;
   }
-  throw std::invalid_argument(origin +
-                              ": no header row has the columns solver, problem, cost and success");
+  return std::nullopt;
 }
 
 // Whether the text reads as digits in groups of three, such as 1,234,567 or 1.234,5.
@@ -141,25 +177,23 @@ bool read_success(const std::string& text) {
   throw std::invalid_argument("success '" + printable(text, 40) + "' is neither true nor false");
 }
 
-// Names that differ only in letter case are one name.
+bool marks_failure(const std::string& cost) {
+  return has_name(comparable_name(cost),
+                  {"", "−", "—", "*", "nan", "inf", "+inf", "infinity", "∞", "na", "n/a", "#n/a",
+                   "f", "fail", "failed", "null", "none"});
+}
+
 std::string first_spelling(const std::string& name, std::map<std::string, std::string>& known) {
-  std::string lower = name;
-  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-  return known.try_emplace(lower, name).first->second;
+  return known.try_emplace(comparable_name(name), name).first->second;
 }
 
 OutsideCost read_row(const Sheet& sheet, const CsvRow& row, char decimal) {
-  for (std::size_t i = sheet.header.size(); i < row.fields.size(); ++i) {
-    if (row.fields[i].empty()) continue;
-    throw std::invalid_argument(
-        "this row has more fields than the header; a name or number that holds the delimiter needs "
-        "quotes");
-  }
   OutsideCost result{sheet.at(row, kSolver), sheet.at(row, kProblem), kNan, false};
   if (result.solver.empty() || result.problem.empty())
     throw std::invalid_argument("the solver or the problem is empty");
-  result.success = read_success(sheet.at(row, kSuccess));
   const std::string cost = sheet.at(row, kCost);
+  result.success = sheet.columns[kSuccess] == kAbsent ? !marks_failure(cost)
+                                                      : read_success(sheet.at(row, kSuccess));
   if (!result.success && cost.find_first_of("0123456789") == std::string::npos) return result;
   result.cost = read_cost(cost, decimal);
   if (result.cost >= 0 && result.cost <= 1e300) return result;
@@ -172,7 +206,15 @@ OutsideCost read_row(const Sheet& sheet, const CsvRow& row, char decimal) {
 
 std::vector<OutsideCost> parse_cost_csv(std::string_view bytes, const std::string& origin,
                                         char decimal) {
-  const Sheet sheet = find_sheet(decode_text(bytes, origin), origin);
+  const std::string text = decode_text(bytes, origin, Encoding::kUnicodeOrWindows1252);
+  std::optional<Sheet> found = find_sheet(text, origin, false);
+  if (!found) found = find_sheet(text, origin, true);
+  if (!found) {
+    throw std::invalid_argument(origin +
+                                ": no header row has the columns solver, problem and cost, or "
+                                "problem and a column for each solver");
+  }
+  const Sheet& sheet = *found;
   if (sheet.rows.empty())
     throw std::invalid_argument(origin + ": there is no row below the header");
   if (decimal == 0) decimal = find_decimal(sheet, origin);

@@ -84,13 +84,13 @@ class Loader {
     for (const auto& entry : cases_.numbers) {
       const auto& [problem, variation, eta, model] = entry.first;
       if (eta == 0 && model.empty() && variation.empty())
-        known.try_emplace(fold_name(std::get<0>(problem)), entry.first);
+        known.try_emplace(fold_name(comparable_name(std::get<0>(problem))), entry.first);
     }
     const std::string version = "csv " + std::to_string(data_.csv_files.size());
     origins_[version] = path.filename().string();
     for (const OutsideCost& cost :
          parse_cost_csv(read_bytes(path, kLargestCsv), path.string(), options_.decimal)) {
-      const auto joined = known.find(fold_name(cost.problem));
+      const auto joined = known.find(fold_name(comparable_name(cost.problem)));
       const CaseKey key =
           joined != known.end() ? joined->second : CaseKey{{cost.problem, "", 1, 0}, "", 0, ""};
       RunRow run;
@@ -98,7 +98,10 @@ class Loader {
         return Competitor{cost.solver, {}, {}, {}, false, true};
       });
       run.instance = cases_.number(key, [&] {
-        return Case{cost.problem, cost.problem, condition(0, "")};
+        return Case{.problem = cost.problem,
+                    .label = cost.problem,
+                    .condition = condition(0, ""),
+                    .variant = cost.problem};
       });
       run.status = cost.success ? Status::kConverged : Status::kStalled;
       run.message = "from a CSV file";
@@ -164,18 +167,23 @@ class Loader {
       return Competitor{record.solver, record.options, {}, {}, false, false, revision_of(record)};
     });
     run.instance = cases_.number(key, [&] {
-      std::string label = record.problem + (variation.empty() ? "" : " " + variation);
+      const std::string variant = record.problem + (variation.empty() ? "" : " " + variation);
+      std::string label = variant;
       if (record.replicate != 0) label += fmt::format(" #{}", record.replicate);
       if (record.seed != 1) label += fmt::format(" seed={}", record.seed);
-      return Case{record.problem, label, condition(record.eta, model)};
+      return Case{.problem = record.problem,
+                  .label = label,
+                  .condition = condition(record.eta, model),
+                  .variant = variant};
     });
     Case& instance = cases_.values[run.instance];
     instance.n = std::max({instance.n, record.x.size(), static_cast<std::size_t>(record.n)});
     instance.maximize = instance.maximize || record.maximize;
     instance.f0 = lowest(instance.f0, record.f0);
     instance.f_star = lowest(instance.f_star, record.f_star);
-    if (run.violation <= kFeasible) instance.best = lowest(instance.best, run.f);
-    for (const Improvement& step : run.history) instance.best = lowest(instance.best, step.f);
+    double reached = run.violation <= kFeasible ? run.f : kNan;
+    for (const Improvement& step : run.history) reached = lowest(reached, step.f);
+    if (!falls_through(reached, record.f_star)) instance.best = lowest(instance.best, reached);
     data_.runs.push_back(std::move(run));
   }
 
@@ -236,6 +244,11 @@ class Loader {
 };
 
 }  // namespace
+
+bool falls_through(double f, double f_star) {
+  constexpr double kMargin = 1e-3;  // more than any published optimum is rounded by
+  return f < f_star && !(relative_error(f, f_star) <= kMargin);
+}
 
 std::string Condition::label() const {
   if (eta == 0 && model.empty()) return "no noise";

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -97,6 +98,41 @@ Table ncvx_table(const std::vector<Record>& runs) {
       "either is smaller by that factor; otherwise reproduced. Errors below 1e-7, the resolution "
       "of the print, count as 1e-7. "
       "A run with other options is not comparable."};
+  return table;
+}
+
+Table carried_gamma_table(const std::vector<Record>& runs) {
+  const std::vector<PublishedRow> rows = published("ncvx-table-5.1");
+  Table table{"ncvx-gamma",
+              "How near Table 5.1 comes when γ is carried from centre to centre",
+              {"changes to the preset paper", "evaluations", "published",
+               "rows within a factor of 1.5", "rows with error ≤ 1e-4"}};
+  std::map<Settings, Runs> by_setting;
+  for (const Record* run : plain_runs(runs, "ncvx", "paper"))
+    by_setting[departures(*run)].push_back(run);
+  for (const auto& [changes, own] : by_setting) {
+    double ours = 0;
+    double theirs = 0;
+    int near = 0;
+    int within = 0;
+    for (const PublishedRow& row : rows) {
+      const Record* run = first_on(own, row.at("problem"));
+      if (run == nullptr) continue;
+      const double ratio = static_cast<double>(run->evaluations) / figure(row, "evaluations");
+      ours += static_cast<double>(run->evaluations);
+      theirs += figure(row, "evaluations");
+      near += std::max(ratio, 1 / ratio) <= 1.5 ? 1 : 0;
+      within += solved(*run, 1e-4) ? 1 : 0;
+    }
+    table.rows.push_back({changes.empty() ? "none" : describe(changes), cell(ours), cell(theirs),
+                          std::to_string(near), std::to_string(within)});
+  }
+  if (table.rows.empty())
+    refuse_table("ncvx-gamma", "noise-free runs of ncvx with the preset paper");
+  table.notes = {
+      "The print starts γ afresh at each centre. These settings were chosen with the published "
+      "counts in view, so they "
+      "suggest what the authors' code did, and do not count as a reproduction."};
   return table;
 }
 

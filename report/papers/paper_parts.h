@@ -27,6 +27,7 @@ const Record* first_on(const Runs& runs, const std::string& problem);
 [[noreturn]] void refuse_table(const std::string& name, const std::string& needs);
 
 Table ncvx_table(const std::vector<Record>& runs);
+Table carried_gamma_table(const std::vector<Record>& runs);
 Table penalty_table(int number, const std::vector<Record>& runs);
 Table group2_summary(const std::vector<Record>& runs);
 Table level_table(const std::vector<Record>& runs);

@@ -101,7 +101,7 @@ void refuse_table(const std::string& name, const std::string& needs) {
 std::vector<std::string> paper_table_names() {
   std::vector<std::string> names{"ncvx"};
   for (int number = 1; number <= 11; ++number) names.push_back(fmt::format("penalty-{}", number));
-  names.insert(names.end(), {"penalty-group2", "level", "aqnb"});
+  names.insert(names.end(), {"penalty-group2", "level", "aqnb", "ncvx-gamma"});
   return names;
 }
 
@@ -109,6 +109,7 @@ Table paper_table(const std::string& name, const std::vector<Record>& runs) {
   const std::vector<std::string> names = paper_table_names();
   const std::size_t index = match_name("table", name, names);
   if (names[index] == "ncvx") return ncvx_table(runs);
+  if (names[index] == "ncvx-gamma") return carried_gamma_table(runs);
   if (names[index] == "penalty-group2") return group2_summary(runs);
   if (names[index] == "level") return level_table(runs);
   if (names[index] == "aqnb") return aqnb_table(runs);

@@ -66,11 +66,12 @@ std::vector<Figure> convergence_curves(const View& view, std::size_t most) {
                               instance.f_star_known ? "" : ", against the best value of any run"),
                   {"evaluations", 10, 1, 10},
                   {"error", 10}};
-    for (std::size_t style = 0; style < view.shown.size(); ++style) {
+    for (std::size_t place = 0; place < view.shown.size(); ++place) {
       const std::vector<PlotPoint> steps =
-          error_steps(*view.contest.runs[view.shown[style]][j], instance.f_star);
+          error_steps(*view.contest.runs[view.shown[place]][j], instance.f_star);
       if (steps.empty()) continue;
-      figure.curves.push_back({view.label(view.shown[style]), steps, style});
+      figure.curves.push_back(
+          {view.label(view.shown[place]), steps, view.styles[place], place == 0});
       figure.x.max = std::max(figure.x.max, 1.2 * steps.back().x);
     }
     fit_error_axis(figure);

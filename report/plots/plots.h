@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,9 +13,11 @@ namespace nso {
 // A contest, the entrants that its figures show, and how they are named.
 struct View {
   const Contest& contest;
-  std::vector<std::size_t> shown;  // entrants; the position in this list is the style
+  std::vector<std::size_t> shown;  // entrants, best first
   std::string file_suffix;
   std::string title_suffix;
+  std::vector<std::size_t> styles = {};                   // of those shown
+  std::map<std::size_t, std::string> merged_labels = {};  // of entrants that stand for several
 
   const Competitor& competitor(std::size_t entrant) const {
     return contest.data->competitors[contest.competitors[entrant]];
@@ -31,6 +34,7 @@ Figure performance_profile(const View& view, const Criterion& criterion);
 std::optional<Figure> data_profile(const View& view, Criterion criterion);
 std::optional<Figure> accuracy_profile(const View& view, const Criterion& criterion);
 std::vector<Figure> convergence_curves(const View& view, std::size_t most);
+// Without curves if no bar has any height.
 Figure log_ratio_plot(const View& view, const Criterion& criterion, std::size_t first,
                       std::size_t second);
 

@@ -31,23 +31,27 @@ double largest_finite(const CostMatrix& values, const std::vector<std::size_t>& 
 }
 
 std::string short_test(const Criterion& criterion) {
-  return fmt::format(
-      "{} {:g}", criterion.test == Test::kError ? "error ≤" : "Moré–Wild τ =", criterion.tolerance);
+  return fmt::format("{} {:g}",
+                     criterion.test == Test::kError        ? "error ≤"
+                     : criterion.judge == Judge::kFirstHit ? "Moré–Wild τ ="
+                                                           : "relative gap ≤",
+                     criterion.tolerance);
 }
 
 void add_curves(Figure& figure, const View& view, const CostMatrix& values, double first,
                 double last, bool with_csv) {
-  for (std::size_t style = 0; style < view.shown.size(); ++style) {
-    const std::size_t entrant = view.shown[style];
+  for (std::size_t place = 0; place < view.shown.size(); ++place) {
+    const std::size_t entrant = view.shown[place];
     if (view.competitor(entrant).from_csv && !with_csv) continue;
-    figure.curves.push_back(
-        {view.label(entrant), cumulative_steps(values[entrant], first, last), style});
+    figure.curves.push_back({view.label(entrant), cumulative_steps(values[entrant], first, last),
+                             view.styles[place], place == 0});
   }
 }
 
 }  // namespace
 
 std::string View::label(std::size_t entrant) const {
+  if (merged_labels.contains(entrant)) return merged_labels.at(entrant);
   const Competitor& who = competitor(entrant);
   return who.label + (who.is_default && !who.shown.empty() ? " (default)" : "");
 }
@@ -102,13 +106,17 @@ std::optional<Figure> data_profile(const View& view, Criterion criterion) {
     }
   }
   const double last = std::max(10.0, 1.2 * largest_finite(budgets, view.shown));
-  Figure figure{
-      fmt::format("data-{}{}", tolerance_tag(criterion.tolerance), view.file_suffix),
-      Kind::kSteps,
-      fmt::format("Data profile, {}{}", short_test(criterion), view.title_suffix),
-      "Moré–Wild data profile: the share solved within a budget that grows with the dimension n.",
-      {"evaluations / (n + 1)", 10, first, last},
-      share_axis()};
+  Figure figure{fmt::format("data-{}{}", tolerance_tag(criterion.tolerance), view.file_suffix),
+                Kind::kSteps,
+                fmt::format("Data profile, {}{}", short_test(criterion), view.title_suffix),
+                fmt::format("{} profile: the share solved within a budget that grows with the "
+                            "dimension n. Solved means that {}.",
+                            criterion.test == Test::kMoreWild && criterion.judge == Judge::kFirstHit
+                                ? "Moré–Wild data"
+                                : "Data",
+                            describe(criterion)),
+                {"evaluations / (n + 1)", 10, first, last},
+                share_axis()};
   add_curves(figure, view, budgets, first, last, false);
   return figure.curves.empty() ? std::nullopt : std::optional(figure);
 }
@@ -138,12 +146,12 @@ Figure log_ratio_plot(const View& view, const Criterion& criterion, std::size_t 
   const CostMatrix costs = costs_of(view.contest, criterion);
   const CostMatrix ratios = performance_ratios({costs[first], costs[second]});
   Values logs;
-  double reach = 1;
+  double edge = 1;
   for (std::size_t j = 0; j < ratios[0].size(); ++j) {
     const double ratio = ratios[0][j] / ratios[1][j];
     logs.push_back(std::isnan(ratio) ? 0 : math::log(ratio) / std::numbers::ln2);
     if (std::isfinite(logs.back()))
-      reach = std::max(reach, std::min(12.0, 1.25 * std::abs(logs.back())));
+      edge = std::max(edge, std::min(12.0, 1.25 * std::abs(logs.back())));
   }
   std::sort(logs.begin(), logs.end());
   constexpr std::size_t kMostBars = 200;
@@ -159,11 +167,12 @@ Figure log_ratio_plot(const View& view, const Criterion& criterion, std::size_t 
                   view.label(first), view.label(second)),
       {bars < logs.size() ? "quantiles of the problems, in 200 steps" : "problems, sorted by ratio",
        0, 0, static_cast<double>(bars) + 1},
-      {fmt::format("log2 of the ratio of {}", name_of(criterion.cost)), 0, -reach, reach},
+      {fmt::format("log2 of the ratio of {}", name_of(criterion.cost)), 0, -edge, edge},
       {{view.label(first) + " costs less", {}, 0}, {view.label(second) + " costs less", {}, 1}}};
   for (std::size_t bar = 0; bar < bars; ++bar) {
-    const double height = std::clamp(logs[(2 * bar + 1) * logs.size() / (2 * bars)], -reach, reach);
-    figure.curves[height > 0 ? 1 : 0].points.push_back({static_cast<double>(bar + 1), height});
+    const double height = std::clamp(logs[(2 * bar + 1) * logs.size() / (2 * bars)], -edge, edge);
+    if (height != 0)
+      figure.curves[height > 0 ? 1 : 0].points.push_back({static_cast<double>(bar + 1), height});
   }
   std::erase_if(figure.curves, [](const Curve& curve) { return curve.points.empty(); });
   return figure;

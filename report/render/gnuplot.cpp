@@ -1,16 +1,11 @@
 #include <fmt/format.h>
-#include <sys/wait.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <cstdio>
-#include <filesystem>
-#include <stdexcept>
 #include <string>
 #include <string_view>
-#include <thread>
 #include <utility>
 #include <vector>
 
@@ -25,9 +20,11 @@ namespace {
 
 using Kind = Figure::Kind;
 
-// Okabe and Ito's colours without the yellow. Dashes and markers tell curves apart in grey too.
-constexpr std::array<const char*, 7> kColours{"#000000", "#D55E00", "#0072B2", "#009E73",
-                                              "#CC79A7", "#E69F00", "#56B4E9"};
+// Okabe and Ito's colours without the yellow, then five of Paul Tol's. Dashes and markers tell
+// curves apart in grey too.
+constexpr std::array<const char*, kStyles> kColours{"#000000", "#D55E00", "#0072B2", "#009E73",
+                                                    "#CC79A7", "#E69F00", "#56B4E9", "#882255",
+                                                    "#999933", "#332288", "#888888", "#44AA99"};
 constexpr std::array<const char*, 4> kDashes{"solid", "(9,4)", "(2,3)", "(9,3,2,3)"};
 constexpr std::array<int, kStyles> kMarkers{7, 4, 9, 12, 2, 5, 6, 11, 1, 13, 8, 3};
 constexpr std::size_t kLongestLabel = 90;
@@ -83,7 +80,8 @@ std::string axis_commands(char name, const PlotAxis& axis) {
 }
 
 std::string style(const Curve& curve) {
-  return fmt::format("linestyle {}", curve.style % kStyles + 1);
+  return fmt::format("linestyle {}{}", curve.style % kStyles + 1,
+                     curve.winner ? " linewidth 3.2" : "");
 }
 
 // A grid keeps the value of each cell in `low`.
@@ -147,11 +145,10 @@ std::vector<std::string> layers(const Figure& figure, std::string& script) {
           title);
     } else {
       if (std::isfinite(curve.points.front().low)) {
-        behind.push_back(
-            fmt::format("data index {} using 1:3:4 with filledcurves fillcolor '{}' fill "
-                        "transparent solid {} noborder notitle",
-                        i, kColours.at(curve.style % kStyles % kColours.size()),
-                        figure.curves.size() > 4 ? 0.06 : 0.15));
+        behind.push_back(fmt::format(
+            "data index {} using 1:3:4 with filledcurves fillcolor '{}' fill "
+            "transparent solid {} noborder notitle",
+            i, kColours.at(curve.style % kStyles), figure.curves.size() > 4 ? 0.06 : 0.15));
       }
       front.push_back(
           fmt::format("data index {} using 1:2 with linespoints {} {}", i, style(curve), title));
@@ -211,61 +208,22 @@ std::string gnuplot_script(const Figure& figure) {
   for (std::size_t i = 0; i < kStyles; ++i) {
     script += fmt::format(
         "set style line {} linecolor '{}' dashtype {} pointtype {} pointsize 0.8 linewidth 1.6\n",
-        i + 1, kColours.at(i % kColours.size()), kDashes.at(i % kDashes.size()), kMarkers.at(i));
+        i + 1, kColours.at(i), kDashes.at(i % kDashes.size()), kMarkers.at(i));
   }
   if (figure.kind == Kind::kSurface) script += "set border 31\n";
   const std::string plot = join(layers(figure, script), ", \\\n  ");
   return script + fmt::format(
                       "set terminal svg noenhanced size 640,{:.0f} font 'sans,12' background "
                       "'white'\nset output name.'.svg'\n{} {}\n"
+                      "if (strstrt(GPVAL_TERMINALS, 'pdfcairo') > 0) {{\n"
                       "set terminal pdfcairo noenhanced size 6.4in,{:.1f}in font 'sans,11' "
-                      "pointscale 0.7\nset output name.'.pdf'\nreplot\n"
+                      "pointscale 0.7\nset output name.'.pdf'\nreplot\n}}\n"
+                      "if (strstrt(GPVAL_TERMINALS, 'pngcairo') > 0) {{\n"
                       "set terminal pngcairo noenhanced size 1280,{:.0f} font 'sans,9' fontscale 2 "
                       "linewidth 2 pointscale 2 dashlength 1.8\n"
-                      "set output name.'.png'\nreplot\nunset output\n",
+                      "set output name.'.png'\nreplot\n}}\nunset output\n",
                       100 * height, figure.kind == Kind::kSurface ? "splot" : "plot", plot, height,
                       200 * height);
-}
-
-bool draw_figures(const std::vector<const Figure*>& figures, const Path& folder, const Warn& warn) {
-  std::vector<std::string> batches(std::min<std::size_t>(
-      figures.size(), std::clamp(std::thread::hardware_concurrency(), 1U, 8U)));
-  for (std::size_t i = 0; i < figures.size(); ++i) {
-    const std::string& name = figures[i]->name;
-    for (const char* picture : {".svg", ".pdf", ".png"})
-      std::filesystem::remove(folder / (name + picture));
-    write_file(folder / (name + ".gp"), gnuplot_script(*figures[i]));
-    write_file(folder / (name + ".dat"), gnuplot_data(*figures[i]));
-    batches[i % batches.size()] += " " + shell_word(name + ".gp");
-  }
-  std::vector<FILE*> running;
-  for (const std::string& batch : batches) {
-    const std::string command = "cd " + shell_word(std::filesystem::absolute(folder).string()) +
-                                " && gnuplot --default-settings" + batch + " 2>&1";
-    // NOLINTNEXTLINE(cert-env33-c): every word is quoted
-    running.push_back(::popen(("exec 2>&1 </dev/null; " + command).c_str(), "r"));
-  }
-  bool missing = false;
-  std::string complaints;
-  for (FILE* process : running) {
-    if (process == nullptr) throw_errno("cannot run gnuplot");
-    std::string output;
-    for (std::array<char, 512> line{}; std::fgets(line.data(), line.size(), process) != nullptr;)
-      output += line.data();
-    const int status = ::pclose(process);
-    missing = missing || WEXITSTATUS(status) == 127;
-    if (status != 0) complaints += output + "\n";
-  }
-  if (missing) {
-    warn(
-        "gnuplot was not found, so no figure was drawn. Install it (gnuplot-nox on Debian) and run "
-        "the .gp files in " +
-        folder.string());
-    return false;
-  }
-  if (!complaints.empty())
-    throw std::runtime_error("gnuplot failed in " + folder.string() + ":\n" + complaints);
-  return true;
 }
 
 }  // namespace nso

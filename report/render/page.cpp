@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cstddef>
+#include <filesystem>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -21,6 +22,7 @@ constexpr std::size_t kFigureBytes = 5000000;
 constexpr std::size_t kRunBytes = 3000000;
 constexpr std::size_t kTableBytes = 1200000;
 constexpr std::size_t kMostTableRows = 100;
+constexpr std::size_t kMostTableColumns = 100;
 
 std::string base64(std::string_view bytes) {
   constexpr std::string_view kDigits =
@@ -70,7 +72,9 @@ class PageWriter {
         "id=\"answer\">\n",
         escape_xml(page.title), asset("page.css"));
     add_paragraphs(page.answer);
-    html_ += "</div>\n<nav>";
+    html_ += "</div>\n";
+    for (const Table& table : page.rankings) add_table(table);
+    html_ += "<nav>";
     std::vector<std::string> headings;
     for (const Section& section : page.sections) headings.push_back(section.heading);
     headings.emplace_back("Runs");
@@ -113,6 +117,12 @@ class PageWriter {
       table.notes.push_back(fmt::format("The first {} of {} rows; tables/{}.csv has them all.",
                                         room, table.rows.size(), table.name));
       table.rows.resize(room);
+      table.total_rows = 0;
+    }
+    if (table.header.size() > kMostTableColumns) {
+      add_paragraphs(
+          {fmt::format("{}: too wide for this page; see tables/{}.csv.", table.title, table.name)});
+      return;
     }
     const std::string html = render(table, TableFormat::kHtml);
     table_bytes_ += html.size();
@@ -121,8 +131,12 @@ class PageWriter {
 
   // As an image, an SVG can neither run a script nor fetch anything.
   void add_figure(const Figure& figure) {
+    const auto exists = [&](std::string_view kind) {
+      return std::filesystem::exists(folder_ / "figures" / fmt::format("{}.{}", figure.name, kind));
+    };
     html_ += "<figure>";
-    if (drawn_) {
+    if (drawn_ && !exists("svg")) add_paragraphs({figure.title + ": gnuplot could not draw this."});
+    if (exists("svg")) {
       const std::string picture =
           base64(read_bytes(folder_ / "figures" / (figure.name + ".svg"), 1U << 30U));
       const bool fits = figure_bytes_ + picture.size() <= kFigureBytes;
@@ -133,7 +147,7 @@ class PageWriter {
     }
     html_ += "<figcaption>" + escape_xml(figure.caption);
     for (const std::string_view kind : {"svg", "pdf", "png", "gp", "dat"}) {
-      if (drawn_ || kind == "gp" || kind == "dat")
+      if (exists(kind))
         html_ += fmt::format(R"( <a href="figures/{0}.{1}">{1}</a>)", figure.name, kind);
     }
     html_ += "</figcaption></figure>\n";
@@ -177,6 +191,10 @@ class PageWriter {
 Published publish(const Page& page, const Path& folder, const Warn& warn) {
   std::vector<const Figure*> figures;
   std::vector<std::string> table_names;
+  for (const Table& table : page.rankings) {
+    write_table(table, folder / "tables");
+    table_names.push_back(table.name);
+  }
   for (const std::vector<Section>* sections : {&page.sections, &page.closing}) {
     for (const Section& section : *sections) {
       for (const Figure& figure : section.figures) figures.push_back(&figure);

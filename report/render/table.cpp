@@ -5,32 +5,19 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <numeric>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "nso/names.h"
 #include "nso/results/escape.h"
+#include "render/table_layout.h"
 
 namespace nso {
 namespace {
 
 using Row = std::vector<std::string>;
-
-std::size_t width(const std::string& text) {
-  return static_cast<std::size_t>(std::count_if(text.begin(), text.end(), [](char c) {
-    return (static_cast<unsigned char>(c) & 0xc0U) != 0x80;
-  }));
-}
-
-bool looks_numeric(const std::string& text) {
-  return text.find_first_not_of("0123456789+-.e%/") == std::string::npos;
-}
-
-bool is_numeric(const Table& table, std::size_t column) {
-  return std::all_of(table.rows.begin(), table.rows.end(),
-                     [&](const Row& row) { return looks_numeric(row[column]); });
-}
 
 template <class Escape>
 std::string joined(const Row& row, std::string_view separator, Escape escape) {
@@ -40,79 +27,35 @@ std::string joined(const Row& row, std::string_view separator, Escape escape) {
   return join(escaped, separator);
 }
 
-std::string wrapped(const std::string& paragraph) {
-  constexpr std::size_t kWidth = 100;
-  std::string text = printable(paragraph);
-  for (std::size_t start = 0; text.size() - start > kWidth;) {
-    const std::size_t space = text.rfind(' ', start + kWidth);
-    if (space == std::string::npos || space < start) break;
-    text[space] = '\n';
-    start = space + 1;
-  }
-  return text + "\n";
-}
+constexpr std::size_t kTextWidth = 100;
 
-std::string as_text(const Table& table) {
-  std::vector<std::string> lines(table.rows.size() + 2);
-  for (std::size_t column = 0; column < table.header.size(); ++column) {
-    Row cells{printable(table.header[column]), ""};
-    for (const Row& row : table.rows) cells.push_back(printable(row[column]));
-    std::size_t widest = 0;
-    for (const std::string& text : cells) widest = std::max(widest, width(text));
-    cells[1].assign(widest, '-');
-    const bool right = is_numeric(table, column);
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      const std::string padding(widest - width(cells[i]), ' ');
-      lines[i] += (right ? padding + cells[i] : cells[i] + padding) + "  ";
-    }
+// For the formats that have one row of headings.
+Row flat_header(const Table& table) {
+  Row header = table.header;
+  for (std::size_t column = 0; column < header.size(); ++column) {
+    if (!table.group(column).empty()) header[column] = table.group(column) + ": " + header[column];
   }
-  std::string text = printable(table.title) + "\n\n";
-  for (const std::string& line : lines)
-    text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
-  if (!table.notes.empty()) text += "\n";
-  for (const std::string& note : table.notes) text += wrapped(note);
-  return text;
+  return header;
 }
 
 std::string as_markdown(const Table& table) {
   std::string text = "### " + escape_markdown(table.title) + "\n\n| " +
-                     joined(table.header, " | ", escape_markdown) + " |\n|";
+                     joined(flat_header(table), " | ", escape_markdown) + " |\n|";
   for (std::size_t column = 0; column < table.header.size(); ++column)
     text += is_numeric(table, column) ? "--:|" : "---|";
   text += "\n";
-  for (const Row& row : table.rows) text += "| " + joined(row, " | ", escape_markdown) + " |\n";
-  for (const std::string& note : table.notes) text += "\n" + escape_markdown(note) + "\n";
-  return text;
-}
-
-// Plain LaTeX with no package, so that it can be pasted into any paper.
-std::string as_latex(const Table& table) {
-  constexpr std::size_t kRowsPerFloat = 40;
-  const auto latex_cell = [](const std::string& text) {
-    const bool negative = text.size() > 1 && text[0] == '-' && looks_numeric(text);
-    return negative ? "$-$" + escape_latex(text.substr(1)) : escape_latex(text);
-  };
-  std::string columns;
-  for (std::size_t column = 0; column < table.header.size(); ++column)
-    columns += is_numeric(table, column) ? 'r' : 'l';
-  std::string text;
-  for (std::size_t first = 0; first == 0 || first < table.rows.size(); first += kRowsPerFloat) {
-    const std::size_t end = std::min(first + kRowsPerFloat, table.rows.size());
-    text += fmt::format(
-        "\\begin{{table}}[htbp]\n\\centering\\footnotesize\n\\caption{{{}{}}}\n\\smallskip\n"
-        "\\begin{{tabular}}{{{}}}\n\\hline\n{} \\\\\n\\hline\n",
-        escape_latex(table.title), first > 0 ? " (continued)" : "", columns,
-        joined(table.header, " & ", escape_latex));
-    for (std::size_t i = first; i < end; ++i)
-      text += joined(table.rows[i], " & ", latex_cell) + " \\\\\n";
-    text += "\\hline\n\\end{tabular}\n";
-    if (end == table.rows.size() && !table.notes.empty()) {
-      text +=
-          "\\par\\smallskip\\raggedright\n" + joined(table.notes, "\\par\n", escape_latex) + "\n";
+  for (std::size_t row = 0; row < table.rows.size(); ++row) {
+    for (std::size_t column = 0; column < table.rows[row].size(); ++column) {
+      const Mark mark = table.mark(row, column);
+      text += fmt::format("| {0}{1}{0} ",
+                          mark == Mark::kBest       ? "**"
+                          : mark == Mark::kUnsolved ? "*"
+                                                    : "",
+                          escape_markdown(table.rows[row][column]));
     }
-    text += "\\end{table}\n";
-    if (end < table.rows.size()) text += "\\clearpage\n";
+    text += "|\n";
   }
+  for (const std::string& note : table.notes) text += "\n" + escape_markdown(note) + "\n";
   return text;
 }
 
@@ -120,25 +63,39 @@ std::string as_csv(const Table& table) {
   const auto field = [](const std::string& text) {
     return text == "-" ? std::string() : csv_field(text);
   };
-  std::string text = joined(table.header, ",", field) + "\n";
+  std::string text = joined(flat_header(table), ",", field) + "\n";
   for (const Row& row : table.rows) text += joined(row, ",", field) + "\n";
   return text;
 }
 
 std::string as_html(const Table& table) {
   std::vector<const char*> classes;
-  std::string html = "<div class=\"wide\"><table class=\"sortable\"><caption>" +
-                     escape_xml(table.title) + "</caption><thead><tr>";
+  std::string html =
+      fmt::format(R"(<div class="wide"><table{}><caption>{}</caption><thead><tr>)",
+                  table.groups.empty() ? " class=\"sortable\"" : "", escape_xml(table.title));
+  if (!table.groups.empty()) {
+    ColumnList all(table.header.size());
+    std::iota(all.begin(), all.end(), 0);
+    for (const ColumnList& group : grouped(table, all))
+      html += fmt::format(R"(<th colspan="{}" class="group">{}</th>)", group.size(),
+                          escape_xml(table.group(group[0])));
+    html += "</tr><tr>";
+  }
   for (std::size_t column = 0; column < table.header.size(); ++column) {
     classes.push_back(is_numeric(table, column) ? " class=\"n\"" : "");
-    html += fmt::format("<th{}><button>{}</button></th>", classes.back(),
-                        escape_xml(table.header[column]));
+    html += fmt::format(
+        fmt::runtime(table.groups.empty() ? "<th{}><button>{}</button></th>" : "<th{}>{}</th>"),
+        classes.back(), escape_xml(table.header[column]));
   }
   html += "</tr></thead><tbody>\n";
-  for (const Row& row : table.rows) {
-    html += "<tr>";
-    for (std::size_t column = 0; column < row.size(); ++column)
-      html += fmt::format("<td{}>{}</td>", classes[column], escape_xml(row[column]));
+  for (std::size_t row = 0; row < table.rows.size(); ++row) {
+    html += row + table.total_rows < table.rows.size() ? "<tr>" : "<tr class=\"total\">";
+    for (std::size_t column = 0; column < table.rows[row].size(); ++column) {
+      std::string text = escape_xml(table.rows[row][column]);
+      if (const Mark mark = table.mark(row, column); mark != Mark::kPlain)
+        text = fmt::format("<{0}>{1}</{0}>", mark == Mark::kBest ? "strong" : "em", text);
+      html += fmt::format("<td{}>{}</td>", classes[column], text);
+    }
     html += "</tr>\n";
   }
   html += "</tbody></table></div>\n";
@@ -148,6 +105,11 @@ std::string as_html(const Table& table) {
 }
 
 }  // namespace
+
+Mark Table::mark(std::size_t row, std::size_t column) const {
+  const auto found = marks.find({row, column});
+  return found == marks.end() ? Mark::kPlain : found->second;
+}
 
 void Table::judge(std::size_t row, const std::string& preset, const Judgement& judgement) {
   rows[row].insert(rows[row].end(), {name_of(judgement.verdict), judgement.reason});
@@ -161,11 +123,11 @@ TableFormat parse_table_format(const std::string& name) {
 std::string render(const Table& table, TableFormat format) {
   switch (format) {
     case TableFormat::kText:
-      return as_text(table);
+      return render_text(table, kTextWidth);
     case TableFormat::kMarkdown:
       return as_markdown(table);
     case TableFormat::kLatex:
-      return as_latex(table);
+      return render_latex(table);
     case TableFormat::kCsv:
       return as_csv(table);
     case TableFormat::kHtml:
@@ -175,17 +137,14 @@ std::string render(const Table& table, TableFormat format) {
 }
 
 void write_table(const Table& table, const Path& folder) {
-  write_file(folder / (table.name + ".txt"), as_text(table));
+  write_file(folder / (table.name + ".txt"), render_text(table, kTextWidth));
   write_file(folder / (table.name + ".md"), as_markdown(table));
-  write_file(folder / (table.name + ".tex"), as_latex(table));
+  write_file(folder / (table.name + ".tex"), render_latex(table));
   write_file(folder / (table.name + ".csv"), as_csv(table));
 }
 
 std::string latex_document(const std::vector<std::string>& table_names) {
-  std::string text =
-      "\\documentclass{article}\n\\usepackage[paperwidth=42cm,paperheight=24cm,margin=1cm]{"
-      "geometry}\n"
-      "\\begin{document}\n";
+  std::string text = "\\documentclass{article}\n\\begin{document}\n";
   for (const std::string& name : table_names) text += "\\input{" + name + ".tex}\\clearpage\n";
   return text + "\\end{document}\n";
 }

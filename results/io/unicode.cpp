@@ -1,14 +1,19 @@
 #include "nso/results/unicode.h"
 
 #include <fmt/format.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
+#include <memory>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+
+#include "nso/text.h"
 
 namespace nso {
 namespace {
@@ -129,6 +134,17 @@ std::string decode_text(std::string_view bytes, const std::string& origin, Encod
     rest.remove_prefix(length);
   }
   return text;
+}
+
+std::string comparable_name(const std::string& name) {
+  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> folded(
+      utf8proc_NFKC_Casefold(reinterpret_cast<const utf8proc_uint8_t*>(name.c_str())), std::free);
+  if (!folded) return name;
+  std::string plain;
+  for (const char c : trim(reinterpret_cast<const char*>(folded.get()))) {
+    if (c != ' ' || !plain.ends_with(' ')) plain += c;
+  }
+  return plain;
 }
 
 std::string printable(std::string_view text, std::size_t limit) {

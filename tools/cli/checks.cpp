@@ -90,14 +90,9 @@ Exit replay_folder(const Arguments& arguments) {
   const Descriptor out(::dup(STDOUT_FILENO));  // a worker's own stdout is not ours
   if (arguments.has("run")) {
     only = &find_run(folder, arguments.required("run"));
-    std::cout << fmt::format("{}\n{:>9} {:>11} {:<7} {:>23} {:>9} {:>12}\n",
-                             describe(folder.record(*only)), "iteration", "evaluations", "step",
-                             "f as the solver sees it", "violation", "stationarity")
-              << std::flush;
+    std::cout << describe(folder.record(*only)) << "\n" << log_heading() << std::flush;
     watch = [&out](const Progress& p) {
-      write_all(out.get(), fmt::format("{:>9} {:>11} {:<7} {:>23.15g} {:>9.2g} {:>12.3g}\n",
-                                       p.iteration, p.evaluations, p.serious ? "serious" : "null",
-                                       p.f, p.violation, p.stationarity));
+      write_all(out.get(), log_line(p));
       return true;
     };
   }

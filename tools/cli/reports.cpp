@@ -1,13 +1,17 @@
 // The commands that read results: report, table and export.
 
+#include <sys/ioctl.h>
+#include <unistd.h>
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <iostream>
 #include <map>
 #include <optional>
+#include <sstream>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -35,6 +39,51 @@ std::vector<Flag> with_criterion_flags(std::vector<Flag> flags) {
   return flags;
 }
 
+std::vector<Flag> with_table_flags(std::vector<Flag> flags) {
+  flags.insert(flags.end(),
+               {{"columns", "A,B,...",
+                 "of the table by problem: evaluations, iterations, seconds, error, f, violation, "
+                 "solved, status (evaluations,error)"},
+                {"problems", "A,B,...", "its rows, as problems or suites (all)", true},
+                {"decimal", "MARK", "point or comma, for a CSV file that leaves it unclear"}});
+  return with_criterion_flags(flags);
+}
+
+std::vector<std::string> listed(const Arguments& arguments, const std::string& flag) {
+  std::vector<std::string> names;
+  std::istringstream list(join(arguments.all(flag), ","));
+  for (std::string name; std::getline(list, name, ',');) names.emplace_back(trim(name));
+  return names;
+}
+
+void choose_table(const Arguments& arguments, ReportOptions& options) {
+  if (!listed(arguments, "columns").empty()) options.columns.clear();
+  for (const std::string& name : listed(arguments, "columns"))
+    options.columns.push_back(static_cast<Measure>(match_name("column", name, measure_names())));
+  for (const std::string& name : listed(arguments, "problems")) {
+    const auto& sets = problem_sets();
+    const auto set = std::find_if(sets.begin(), sets.end(),
+                                  [&](const ProblemSet& one) { return one.name == name; });
+    const std::vector<std::string> ids = set == sets.end() ? std::vector{name} : set->problems;
+    options.problems.insert(options.problems.end(), ids.begin(), ids.end());
+  }
+}
+
+char decimal_of(const Arguments& arguments) {
+  return arguments.has("decimal")
+             ? std::string_view(".,")[arguments.choice("decimal", {"point", "comma"})]
+             : '\0';
+}
+
+std::size_t terminal_width() {
+  constexpr std::size_t kNarrowest = 40;
+  const char* given = std::getenv("COLUMNS");  // NOLINT(concurrency-mt-unsafe)
+  std::size_t width = given != nullptr ? std::strtoul(given, nullptr, 10) : 0;
+  winsize window{};
+  if (width == 0 && ::ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0) width = window.ws_col;
+  return width == 0 ? 100 : std::max(width, kNarrowest);
+}
+
 ReportOptions report_options(const Arguments& arguments) {
   ReportOptions options;
   for (const std::string& tolerance : arguments.all("tolerance")) {
@@ -57,6 +106,7 @@ ReportOptions report_options(const Arguments& arguments) {
   options.most_convergence_plots =
       static_cast<std::size_t>(arguments.whole("convergence", 0, 1e6, 50));
   options.seed = static_cast<std::uint64_t>(arguments.whole("seed", 0, 0x1p53 - 1, 1));
+  choose_table(arguments, options);
   options.command = arguments.line;
   return options;
 }
@@ -64,15 +114,14 @@ ReportOptions report_options(const Arguments& arguments) {
 Exit report(const Arguments& arguments) {
   const Path out = arguments.required("out");
   const ReportOptions options = report_options(arguments);
-  const char decimal = arguments.has("decimal")
-                           ? std::string_view(".,")[arguments.choice("decimal", {"point", "comma"})]
-                           : '\0';
-  const Page page =
-      build_report(load_inputs({arguments.words.begin(), arguments.words.end()}, decimal), options);
+  const Page page = build_report(
+      load_inputs({arguments.words.begin(), arguments.words.end()}, decimal_of(arguments)),
+      options);
   const Published published = publish(page, out, say);
   for (const std::string& paragraph : page.answer) std::cout << printable(paragraph) << "\n";
   std::cout << "report: " << published.index.string() << "\n";
-  if (published.drawn && !page.sections[0].figures.empty()) {
+  if (!page.sections[0].figures.empty() &&
+      std::filesystem::exists(out / "figures" / (page.sections[0].figures[0].name + ".svg"))) {
     std::cout << "profile: "
               << (out / "figures" / (page.sections[0].figures[0].name + ".svg")).string() << "\n";
   }
@@ -81,22 +130,29 @@ Exit report(const Arguments& arguments) {
 
 Exit table(const Arguments& arguments) {
   std::vector<std::string> names = paper_table_names();
-  names.insert(names.end(), {"penalty", "ranking"});
+  names.insert(names.end(), {"penalty", "ranking", "problems"});
   const std::string& name = names[match_name("table", arguments.words[0], names)];
   const TableFormat format = parse_table_format(arguments.text("format", "text"));
   Path folder = arguments.words[1];
   if (!is_results_folder(folder) && is_results_folder(folder / "runs"))
     folder /= "runs";  // as `reproduce` lays it out
   std::vector<Table> tables;
-  if (name == "ranking") {
-    tables = ranking_tables(load_inputs({folder}), report_options(arguments));
+  if (name == "ranking" || name == "problems") {
+    std::vector<Path> inputs(arguments.words.begin() + 1, arguments.words.end());
+    inputs[0] = folder;
+    tables = (name == "ranking" ? ranking_tables : problem_tables)(
+        load_inputs(inputs, decimal_of(arguments)), report_options(arguments));
+  } else if (arguments.words.size() > 2) {
+    throw std::invalid_argument("the table " + name + " takes one folder");
   } else if (const std::vector<Record> runs = paper_runs(folder); name == "penalty") {
     tables = {paper_table("penalty-1", runs), paper_table("penalty-2", runs)};
   } else {
     tables = {paper_table(name, runs)};
   }
   for (const Table& one : tables)
-    std::cout << (&one == tables.data() ? "" : "\n") << render(one, format);
+    std::cout << (&one == tables.data() ? "" : "\n")
+              << (format == TableFormat::kText ? render_text(one, terminal_width())
+                                               : render(one, format));
   return kDone;
 }
 
@@ -159,16 +215,15 @@ Command report_command() {
   return {"report",
           "DIR|COSTS.csv... --out DIR",
           "Draw profiles and write tables and index.html.\nA CSV file has the columns solver, "
-          "problem, cost and success.",
+          "problem, cost and perhaps success,\nor problem and one column for each solver.",
           1,
           kAnyNumber,
-          with_criterion_flags(
+          with_table_flags(
               {{"out", "DIR", "where the report goes"},
                {"pair", "LABEL", "twice: the solvers of the log-ratio plot (the best two)", true},
                {"curves", "N", "settings shown when there are more than 12 (8)"},
                {"convergence", "N", "most convergence plots (50)"},
-               {"seed", "N", "seed of the bootstrap (1)"},
-               {"decimal", "MARK", "point or comma, for a CSV file that leaves it unclear"}}),
+               {"seed", "N", "seed of the bootstrap (1)"}}),
           {"results --out report",
            "old new published.csv --out report --tolerance 1e-6 --cost time --judge first-hit"},
           report};
@@ -176,13 +231,15 @@ Command report_command() {
 
 Command table_command() {
   return {"table",
-          "NAME DIR",
-          "Print a table of a results folder.\nNAME is ranking, ncvx, penalty, penalty-1 to "
+          "NAME DIR|COSTS.csv...",
+          "Print a table of a results folder.\nNAME is ranking, problems, ncvx, ncvx-gamma,\n "
+          "penalty, penalty-1 to "
           "penalty-11, penalty-group2, level or aqnb.",
           2,
-          2,
-          with_criterion_flags({{"format", "FORMAT", "text, markdown, latex or csv (text)"}}),
-          {"ncvx results", "ranking results --tolerance 1e-6 --format latex"},
+          kAnyNumber,
+          with_table_flags({{"format", "FORMAT", "text, markdown, latex or csv (text)"}}),
+          {"ncvx results", "problems results --columns evaluations,f --problems lv25",
+           "ranking results --tolerance 1e-6 --format latex"},
           table};
 }
 

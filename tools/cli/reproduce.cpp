@@ -42,17 +42,18 @@ Page verdict_page(const Path& folder, const std::string& command) {
   const std::vector<RateSeries> rates = measure_aqnb_rates();
   Page page;
   page.title = "The four papers, reproduced";
-  page.sections = {
-      {"ncvx: Fuduli, Gaudioso and Giallombardo (2004)", {}, {paper_table("ncvx", runs)}},
-      penalty_section(runs),
-      {"level: Shen, Li and Pang (2014)",
-       {},
-       {paper_table("level", runs)},
-       error_against_noise(data, "level")},
-      {"aqnb: Shen, Pang and Li (2013)",
-       {},
-       {paper_table("aqnb", runs), aqnb_rate_table(rates)},
-       {rate_figure(rates)}}};
+  page.sections = {{"ncvx: Fuduli, Gaudioso and Giallombardo (2004)",
+                    {},
+                    {paper_table("ncvx", runs), paper_table("ncvx-gamma", runs)}},
+                   penalty_section(runs),
+                   {"level: Shen, Li and Pang (2014)",
+                    {},
+                    {paper_table("level", runs)},
+                    error_against_noise(data, "level")},
+                   {"aqnb: Shen, Pang and Li (2013)",
+                    {},
+                    {paper_table("aqnb", runs), aqnb_rate_table(rates)},
+                    {rate_figure(rates)}}};
   std::vector<Table> tables;
   for (const Section& section : page.sections)
     tables.insert(tables.end(), section.tables.begin(), section.tables.end());

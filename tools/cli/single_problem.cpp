@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <unistd.h>
 #include <algorithm>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
@@ -113,6 +115,19 @@ std::string summary_text(const Record& record) {
   return text;
 }
 
+// Runs in the worker. The log has every iteration; progress is a line every few seconds.
+Callback watcher(bool verbose) {
+  constexpr auto kInterval = std::chrono::seconds(2);
+  return
+      [verbose, kInterval, shown = Clock::now(), first = true](const Progress& progress) mutable {
+        if (!verbose && Clock::now() - shown < kInterval) return true;
+        shown = Clock::now();
+        write_all(STDERR_FILENO,
+                  (std::exchange(first, false) ? log_heading() : "") + log_line(progress));
+        return true;
+      };
+}
+
 Exit solve(const Arguments& arguments) {
   Spec spec;
   spec.problems = {chosen_problem(arguments)};
@@ -125,8 +140,11 @@ Exit solve(const Arguments& arguments) {
   run.replicate = replicate_of(arguments);
   run.x0 = chosen_start(arguments, run.problem);
   std::string line;
-  run_pool({1, [&](std::size_t) { return run; },
-            [&](std::size_t, Status, std::string_view record) { line = record; }},
+  run_pool({1,
+            [&](std::size_t) { return run; },
+            [&](std::size_t, Status, std::string_view record) { line = record; },
+            {},
+            watcher(arguments.has("verbose"))},
            {1, spec.timeout, spec.memory_limit_mb});
   const Record record = parse_record(line);
   // Only now is the size of an outside problem known.
@@ -148,7 +166,7 @@ Exit serve_problem(const Arguments& arguments) {
   return kDone;
 }
 
-Exit check(const Arguments& arguments) {
+Exit check_problem(const Arguments& arguments) {
   const ProblemSpec chosen = chosen_problem(arguments);
   const auto points = static_cast<std::size_t>(arguments.whole("points", 2, 1000, 30));
   Spec limits;
@@ -192,6 +210,7 @@ Command solve_command() {
            kReplicate,
            kBudgetFlag,
            kTimeoutFlag,
+           {"verbose", "", "log every iteration on stderr"},
            {"json", "", "print the record"}},
           {"maxquad", "tsplib:kroA100.tsp.gz", "tr48 --solver ncvx --set preset=paper --json",
            "--oracle 'python3 my_problem.py'"},
@@ -222,7 +241,7 @@ Command check_oracle_command() {
            kSeed,
            {"timeout", "SECONDS", "for the whole check (600)"}},
           {"--oracle 'python3 my_problem.py'", "shell-dual"},
-          check};
+          check_problem};
 }
 
 }  // namespace nso::cli

@@ -4,7 +4,8 @@
 #include <nso/plugin.h>
 
 /* Maximise x1 + 2 x2 on the unit circle. */
-static int circle(void* context, const double* x, double* f, double* g, double* c, double* jacobian, double* primal) {
+static int circle(void* context, const double* x, double* f, double* g, double* c, double* jacobian,
+                  double* primal) {
   (void)context, (void)primal;
   *f = x[0] + 2 * x[1];
   g[0] = 1;

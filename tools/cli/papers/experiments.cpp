@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::array kExperiments{
     R"({"problems": ["lv25"], "solvers": [{"name": "ncvx", "sweep": {"preset": ["paper", "robust"]}}]})",
+    R"({"problems": ["lv25"], "solvers": [{"name": "ncvx", "set": {"preset": "paper", "carry_gamma": true, "increase": 1e6}, "sweep": {"gamma_start": [10, 30]}}]})",
     R"({"problems": ["constrained", "group1"], "solvers": ["ralg", {"name": "penalty", "sweep": {"preset": ["paper", "robust"]}}]})",
     R"({"problems": ["group2"], "solvers": [{"name": "penalty", "sweep": {"preset": ["paper", "robust"]}}], "replicates": 5})",
     R"({"problems": ["lv25"], "solvers": ["level"], "sweep": {"eta": [0, 1e-6, 1e-4, 1e-2]}, "replicates": 5})",

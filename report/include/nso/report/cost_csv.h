@@ -14,8 +14,9 @@ struct OutsideCost {
   bool success = false;
 };
 
-// Reads the columns solver, problem, cost and success as spreadsheets save them. `decimal` is
-// '.' or ',', or 0 to work it out; a file that leaves it unclear is refused.
+// Reads the columns solver, problem, cost and perhaps success, or a column of problems and one of
+// costs for each solver, as spreadsheets save them. `decimal` is '.' or ',', or 0 to work it out; a
+// file that leaves it unclear is refused.
 std::vector<OutsideCost> parse_cost_csv(std::string_view bytes, const std::string& origin,
                                         char decimal = 0);
 

@@ -38,13 +38,17 @@ struct Case {
   std::size_t condition = 0;
   std::size_t n = 0;
   double f0 = kNan;
-  double best = kNan;    // the lowest feasible value that any run returned or met
+  double best = kNan;    // the lowest feasible value of any run that does not fall through f*
   double f_star = kNan;  // `best` stands in where it is unknown
   bool f_star_known = false;
-  bool maximize = false;  // values here are of f as minimised; tables show the user's sign
+  bool maximize = false;     // values here are of f as minimised; tables show the user's sign
+  std::string variant = {};  // the label without replicate and seed
 
   double shown(double f) const { return maximize ? 0 - f : f; }
 };
+
+// A run that goes well below a known f* has left the minimum that the problem is about.
+bool falls_through(double f, double f_star);
 
 struct RunRow {
   std::string id;

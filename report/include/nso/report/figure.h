@@ -21,6 +21,7 @@ struct Curve {
   std::string label;
   std::vector<PlotPoint> points;
   std::size_t style = 0;  // the same solver looks the same in every figure
+  bool winner = false;    // drawn thicker
 };
 
 struct PlotAxis {
@@ -55,7 +56,7 @@ std::string gnuplot_script(const Figure& figure);
 std::string gnuplot_data(const Figure& figure);
 
 // Writes NAME.gp and NAME.dat, and has gnuplot draw NAME.svg, NAME.pdf and NAME.png.
-// False, after a warning, if gnuplot is not installed.
+// What cannot be drawn is left out, with a warning. False if gnuplot is not installed.
 bool draw_figures(const std::vector<const Figure*>& figures, const Path& folder, const Warn& warn);
 
 }  // namespace nso

@@ -19,8 +19,9 @@ struct Page {
   std::string title;
   std::vector<std::string> answer;  // what the reader came for, first on the page
   std::vector<Section> sections;
-  Table runs;                    // can be sorted and filtered
-  std::vector<Section> closing;  // failures and provenance
+  Table runs;                        // can be sorted and filtered
+  std::vector<Section> closing;      // failures and provenance
+  std::vector<Table> rankings = {};  // beside the answer
 };
 
 struct Published {

@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <set>
+#include <string>
 #include <vector>
 
 #include "nso/report/dataset.h"
@@ -29,6 +31,7 @@ struct Contest {
   std::vector<std::size_t> cases;
   std::vector<std::vector<const RunRow*>> runs;  // by competitor, then case
   std::size_t cases_left_out = 0;
+  std::set<std::string> problems_left_out = {};
 };
 
 // One for each condition.

@@ -10,6 +10,19 @@
 
 namespace nso {
 
+enum class Measure : std::uint8_t {
+  kEvaluations,
+  kIterations,
+  kSeconds,
+  kError,
+  kF,
+  kViolation,
+  kSolved,
+  kStatus
+};
+
+const std::vector<std::string>& measure_names();
+
 struct ReportOptions {
   Values tolerances;  // the first decides the ranking; empty for 1e-4, 1e-6 and 1e-2, each at least
                       // 10 eta
@@ -21,12 +34,18 @@ struct ReportOptions {
   std::size_t most_convergence_plots = 50;
   std::uint64_t seed = 1;
   std::string command;
+  // Of the table with a row for each problem: the columns of each solver, and the rows, or all.
+  std::vector<Measure> columns{Measure::kEvaluations, Measure::kError};
+  std::vector<std::string> problems = {};
 };
 
 Page build_report(const Dataset& data, const ReportOptions& options);
 
 // The ranking of each condition, as `report` shows it.
 std::vector<Table> ranking_tables(const Dataset& data, const ReportOptions& options);
+
+// For each condition, one row for each problem and one group of columns for each solver.
+std::vector<Table> problem_tables(const Dataset& data, const ReportOptions& options);
 
 // True error against the noise level, for each setting of one solver.
 std::vector<Figure> error_against_noise(const Dataset& data, const std::string& solver);

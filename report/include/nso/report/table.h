@@ -2,13 +2,17 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "nso/report/verdict.h"
 #include "nso/results/files.h"
 
 namespace nso {
+
+enum class Mark : std::uint8_t { kPlain, kBest, kUnsolved };
 
 // Cells hold plain text; each format escapes it.
 struct Table {
@@ -18,6 +22,13 @@ struct Table {
   std::vector<std::vector<std::string>> rows = {};
   std::vector<std::string> notes = {};
   std::vector<RowVerdict> verdicts = {};
+  std::vector<std::string> groups = {};  // if any, for each column the heading that it stands under
+  std::map<std::pair<std::size_t, std::size_t>, Mark> marks = {};  // by row and column
+  std::size_t total_rows = 0;   // the last rows, which are set apart
+  std::size_t key_columns = 1;  // the first columns, which are repeated when a table is split
+
+  Mark mark(std::size_t row, std::size_t column) const;
+  std::string group(std::size_t column) const { return groups.empty() ? "" : groups[column]; }
 
   // Adds the verdict and its reason to a row, and keeps the verdict for counting.
   void judge(std::size_t row, const std::string& preset, const Judgement& judgement);
@@ -30,6 +41,8 @@ enum class TableFormat : std::uint8_t { kText, kMarkdown, kLatex, kCsv, kHtml };
 
 TableFormat parse_table_format(const std::string& name);
 std::string render(const Table& table, TableFormat format);
+// In at most `width` columns. The first form takes 100.
+std::string render_text(const Table& table, std::size_t width);
 
 // As .txt, .md, .tex and .csv.
 void write_table(const Table& table, const Path& folder);

@@ -16,6 +16,10 @@ std::string decode_text(std::string_view bytes, const std::string& origin,
 // The length of the valid UTF-8 character at the front of `text`, or 0.
 std::size_t utf8_length(std::string_view text);
 
+// One spelling for names that a reader takes for the same: without letter case, invisible
+// characters or Unicode's equivalent forms, and with one plain space for any run of spaces.
+std::string comparable_name(const std::string& name);
+
 // At most `limit` characters, on one line, with nothing that a terminal would act on.
 std::string printable(std::string_view text, std::size_t limit = std::string::npos);
 

@@ -1,0 +1,113 @@
+#include "plots/curve_choice.h"
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <cstddef>
+#include <map>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "nso/names.h"
+
+namespace nso {
+namespace {
+
+std::string results_of(const View& view, std::size_t entrant) {
+  Values numbers;
+  for (const RunRow* run : view.contest.runs[entrant])
+    numbers.insert(numbers.end(),
+                   {run->f, run->evaluations, run->iterations, static_cast<double>(run->status)});
+  return {reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(double)};
+}
+
+}  // namespace
+
+std::vector<Standing> merge_identical(View& view, const std::vector<Standing>& standings) {
+  std::vector<Standing> distinct;
+  std::map<std::pair<std::string, std::string>, std::vector<std::size_t>> twins;
+  for (const Standing& standing : standings) {
+    const Competitor& who = view.competitor(standing.entrant);
+    // Only options merge: another build or revision is there to be compared.
+    const bool by_options =
+        !who.shown.empty() && who.label == who.solver + " " + describe(who.shown);
+    std::vector<std::size_t>& alike =
+        twins[{by_options ? who.solver : who.label, results_of(view, standing.entrant)}];
+    if (alike.empty()) distinct.push_back(standing);
+    alike.push_back(standing.entrant);
+    if (!who.is_default) continue;
+    for (Standing& kept : distinct)
+      kept.entrant = kept.entrant == alike[0] ? standing.entrant : kept.entrant;
+    std::swap(alike.front(), alike.back());
+  }
+  for (const auto& [key, alike] : twins) {
+    if (alike.size() == 1) continue;
+    std::map<std::string, std::set<OptionValue>> values;
+    for (const std::size_t entrant : alike) {
+      for (const auto& [name, value] : view.competitor(entrant).shown) values[name].insert(value);
+    }
+    std::string& label = view.merged_labels[alike[0]] = key.first;
+    for (const auto& [name, all] : values) {
+      for (const OptionValue& value : all)
+        label += (value == *all.begin() ? " " + name + "=" : ",") + to_string(value);
+    }
+    if (view.competitor(alike[0]).is_default) label += " (default)";
+  }
+  return distinct;
+}
+
+std::vector<std::string> inert_option_notes(const View& view) {
+  // By solver and option, and then by the other options: the different results, and how many
+  // settings gave them.
+  std::map<std::pair<std::string, std::string>,
+           std::map<Settings, std::pair<std::set<std::string>, int>>>
+      seen;
+  for (std::size_t entrant = 0; entrant < view.contest.competitors.size(); ++entrant) {
+    const Competitor& who = view.competitor(entrant);
+    const std::string results = who.shown.empty() ? "" : results_of(view, entrant);
+    for (const auto& option : who.shown) {
+      Settings others = who.options;
+      others.erase(option.first);
+      auto& [different, count] = seen[{who.solver, option.first}][others];
+      different.insert(results);
+      ++count;
+    }
+  }
+  std::vector<std::string> notes;
+  for (const auto& [key, groups] : seen) {
+    const auto varied = [](const auto& group) { return group.second.second > 1; };
+    const auto mattered = [](const auto& group) { return group.second.first.size() > 1; };
+    if (std::any_of(groups.begin(), groups.end(), varied) &&
+        std::none_of(groups.begin(), groups.end(), mattered))
+      notes.push_back(
+          fmt::format("The option {} of {} changed nothing, so its values share a curve.",
+                      key.second, key.first));
+  }
+  return notes;
+}
+
+void choose_curves(View& view, const std::vector<Standing>& standings, std::size_t most,
+                   std::vector<std::size_t>& palette) {
+  for (std::size_t place = 0; place < standings.size() && view.shown.size() < kStyles; ++place) {
+    const std::size_t entrant = standings[place].entrant;
+    if (view.contest.competitors.size() <= kStyles || place < most ||
+        view.competitor(entrant).is_default)
+      view.shown.push_back(entrant);
+  }
+  for (const std::size_t entrant : view.shown) {
+    const std::size_t competitor = view.contest.competitors[entrant];
+    const auto style = static_cast<std::size_t>(
+        std::find(palette.begin(), palette.end(), competitor) - palette.begin());
+    if (style == palette.size() && style < kStyles) palette.push_back(competitor);
+    view.styles.push_back(style);
+  }
+  // Once the palette is used up, newcomers borrow styles that this view has no other use for.
+  for (std::size_t& style : view.styles) {
+    for (std::size_t spare = kStyles; style == kStyles;) {
+      if (std::count(view.styles.begin(), view.styles.end(), --spare) == 0) style = spare;
+    }
+  }
+}
+
+}  // namespace nso

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "plots/plots.h"
+
+namespace nso {
+
+// Keeps the best placed of those settings of a solver whose runs are all alike, and gives it a
+// label in the view that names them all.
+std::vector<Standing> merge_identical(View& view, const std::vector<Standing>& standings);
+
+// A sentence for each option that was varied and changed no run.
+std::vector<std::string> inert_option_notes(const View& view);
+
+// Shows everyone if there are styles enough, and otherwise the best few and the defaults. `palette`
+// holds the competitor behind each style, so that it keeps that style in every figure.
+void choose_curves(View& view, const std::vector<Standing>& standings, std::size_t most,
+                   std::vector<std::size_t>& palette);
+
+}  // namespace nso

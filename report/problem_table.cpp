@@ -1,0 +1,235 @@
+#include "problem_table.h"
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <iterator>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "nso/names.h"
+
+namespace nso {
+namespace {
+
+using Runs = std::vector<const RunRow*>;
+
+bool is_cost(Measure measure) {
+  return measure <= Measure::kSeconds;
+}
+
+// A key that sorts test29-5 before test29-11.
+std::string natural_key(const std::string& name) {
+  std::string key;
+  for (std::size_t i = 0; i < name.size();) {
+    const std::size_t end = std::min(name.find_first_not_of("0123456789", i), name.size());
+    if (end > i) key += fmt::format("{:0>12}", name.substr(i, end - i));
+    if (end < name.size()) key += name[end];
+    i = end + 1;
+  }
+  return key;
+}
+
+// A name stands for that problem in every size and variation.
+std::vector<std::string> chosen_rows(std::vector<std::string> names,
+                                     const std::vector<std::string>& wanted) {
+  std::stable_sort(names.begin(), names.end(), [](const std::string& a, const std::string& b) {
+    return natural_key(a) < natural_key(b);
+  });
+  if (wanted.empty()) return names;
+  std::vector<std::string> rows;
+  for (const std::string& want : wanted) {
+    std::vector<std::string> found;
+    std::copy_if(
+        names.begin(), names.end(), std::back_inserter(found), [&](const std::string& name) {
+          return name == want || name.starts_with(want + ":") || name.starts_with(want + " ");
+        });
+    if (found.empty()) found = {names[match_name("problem of these results", want, names)]};
+    for (const std::string& name : found) {
+      if (std::find(rows.begin(), rows.end(), name) == rows.end()) rows.push_back(name);
+    }
+  }
+  return rows;
+}
+
+class TableBuilder {
+ public:
+  TableBuilder(const View& view, const Criterion& criterion, const std::vector<Measure>& measures)
+      : data_(*view.contest.data),
+        criterion_(criterion),
+        measures_(measures),
+        table_{"problems" + view.file_suffix,
+               "Results by problem" + view.title_suffix,
+               {"problem", "n"}},
+        totals_(view.contest.competitors.size(), Values(measures.size())),
+        solved_(totals_.size()) {
+    table_.groups = {"", ""};
+    table_.key_columns = table_.total_rows = 2;
+    for (std::size_t entrant = 0; entrant < totals_.size(); ++entrant) {
+      for (const Measure measure : measures) {
+        table_.groups.push_back(view.competitor(entrant).label);
+        table_.header.push_back(measure == Measure::kEvaluations ? "evals"
+                                : measure == Measure::kIterations
+                                    ? "iters"
+                                    : measure_names()[static_cast<std::size_t>(measure)]);
+      }
+    }
+  }
+
+  void add_row(const std::string& name, const std::vector<Runs>& runs) {
+    const bool complete =
+        std::none_of(runs.begin(), runs.end(), [](const Runs& own) { return own.empty(); });
+    counted_ += complete ? 1 : 0;
+    std::vector<std::string> row{name, "-"};
+    std::vector<Values> candidates(measures_.size(), Values(runs.size(), kNan));
+    for (std::size_t entrant = 0; entrant < runs.size(); ++entrant) {
+      const Runs& own = runs[entrant];
+      if (!own.empty() && data_.cases[own[0]->instance].n > 0)
+        row[1] = std::to_string(data_.cases[own[0]->instance].n);
+      replicated_ = replicated_ || own.size() > 1;
+      const bool solved = 2 * count_solved(own) > own.size();
+      solved_[entrant] += complete && solved ? 1 : 0;
+      for (std::size_t k = 0; k < measures_.size(); ++k) {
+        const double value = median(own, measures_[k]);
+        if (complete && is_cost(measures_[k])) totals_[entrant][k] += value;
+        if (solved && measures_[k] <= Measure::kF) candidates[k][entrant] = value;
+        if (!solved && std::isfinite(value))
+          table_.marks[{table_.rows.size(), row.size()}] = Mark::kUnsolved;
+        row.push_back(own.empty() ? "-" : text(own, measures_[k], value));
+      }
+    }
+    table_.rows.push_back(row);
+    mark_best(candidates);
+  }
+
+  Table finish() {
+    const std::size_t most = *std::max_element(solved_.begin(), solved_.end());
+    std::vector<Values> candidates(measures_.size(), Values(solved_.size(), kNan));
+    std::vector<std::string> total{"total", ""};
+    std::vector<std::string> solved{"solved", ""};
+    for (std::size_t entrant = 0; entrant < solved_.size(); ++entrant) {
+      for (std::size_t k = 0; k < measures_.size(); ++k) {
+        total.push_back(is_cost(measures_[k])
+                            ? cell(totals_[entrant][k], measures_[k] == Measure::kSeconds ? 3 : 12)
+                            : "");
+        if (is_cost(measures_[k]) && solved_[entrant] == most && most > 0)
+          candidates[k][entrant] = totals_[entrant][k];
+        solved.push_back(k == 0 ? fmt::format("{}/{}", solved_[entrant], counted_) : "");
+      }
+    }
+    table_.rows.push_back(total);
+    mark_best(candidates);
+    table_.rows.push_back(solved);
+    table_.notes = {fmt::format(
+        "Solved means that {}. The best of the solvers that solved a problem is in bold, and the "
+        "others' failures are in italics.{}{}",
+        describe(criterion_),
+        replicated_
+            ? " Entries are medians over replicates, of which more than half must be solved."
+            : "",
+        counted_ + 2 < table_.rows.size()
+            ? " Totals leave out the problems that some solver did not run."
+            : "")};
+    return table_;
+  }
+
+ private:
+  std::size_t count_solved(const Runs& runs) const {
+    return static_cast<std::size_t>(std::count_if(runs.begin(), runs.end(), [&](const RunRow* run) {
+      return cost_of(data_, *run, criterion_) < kInfinity;
+    }));
+  }
+
+  double measured(const RunRow& run, Measure measure) const {
+    const Cost cost = static_cast<Cost>(measure);
+    if (data_.competitors[run.competitor].from_csv)
+      return is_cost(measure) && cost == criterion_.cost ? run.evaluations : kNan;
+    if (is_cost(measure)) {
+      const double to_pass =
+          cost_of(data_, run, {criterion_.tolerance, cost, criterion_.judge, criterion_.test});
+      return to_pass < kInfinity ? to_pass : spent_by(run, cost);
+    }
+    return measure == Measure::kError       ? data_.error(run)
+           : measure == Measure::kF         ? run.f
+           : measure == Measure::kViolation ? run.violation
+                                            : kNan;
+  }
+
+  // A run with no value counts as the worst.
+  double median(const Runs& runs, Measure measure) const {
+    Values values;
+    for (const RunRow* run : runs) values.push_back(std::fmin(measured(*run, measure), kInfinity));
+    return quantile(values, 0.5);
+  }
+
+  std::string text(const Runs& runs, Measure measure, double value) const {
+    if (measure == Measure::kSolved) return fmt::format("{}/{}", count_solved(runs), runs.size());
+    if (measure == Measure::kF) return cell(data_.cases[runs[0]->instance].shown(value), 8);
+    if (is_cost(measure)) return cell(value, measure == Measure::kSeconds ? 3 : 12);
+    if (measure != Measure::kStatus)
+      return value > 0 && value < kInfinity ? fmt::format("{:.0e}", value) : cell(value);
+    const bool alike = std::all_of(runs.begin(), runs.end(), [&](const RunRow* run) {
+      return run->status == runs[0]->status;
+    });
+    return alike ? std::string(to_string(runs[0]->status)) : "mixed";
+  }
+
+  // In the last row. Entries that print alike tie.
+  void mark_best(const std::vector<Values>& candidates) {
+    const std::vector<std::string>& row = table_.rows.back();
+    for (std::size_t k = 0; k < measures_.size() && solved_.size() > 1; ++k) {
+      const Values& values = candidates[k];
+      const auto column = [&](std::size_t entrant) { return 2 + entrant * measures_.size() + k; };
+      std::size_t best = 0;
+      for (std::size_t i = 1; i < values.size(); ++i)
+        best = values[i] < values[best] || std::isnan(values[best]) ? i : best;
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        if (std::isfinite(values[i]) && row[column(i)] == row[column(best)])
+          table_.marks[{table_.rows.size() - 1, column(i)}] = Mark::kBest;
+      }
+    }
+  }
+
+  const Dataset& data_;
+  Criterion criterion_;
+  const std::vector<Measure>& measures_;
+  Table table_;
+  std::vector<Values> totals_;
+  std::vector<std::size_t> solved_;
+  std::size_t counted_ = 0;
+  bool replicated_ = false;
+};
+
+}  // namespace
+
+const std::vector<std::string>& measure_names() {
+  static const std::vector<std::string> kNames{"evaluations", "iterations", "seconds", "error",
+                                               "f",           "violation",  "solved",  "status"};
+  return kNames;
+}
+
+Table problem_table(const View& view, std::size_t condition, const Criterion& criterion,
+                    const ReportOptions& options) {
+  const Dataset& data = *view.contest.data;
+  const std::vector<std::size_t>& competitors = view.contest.competitors;
+  std::map<std::string, std::vector<Runs>> by_problem;
+  for (const RunRow& run : data.runs) {
+    if (data.cases[run.instance].condition != condition) continue;
+    const auto entrant = std::lower_bound(competitors.begin(), competitors.end(), run.competitor) -
+                         competitors.begin();
+    by_problem.try_emplace(data.cases[run.instance].variant, competitors.size())
+        .first->second[static_cast<std::size_t>(entrant)]
+        .push_back(&run);
+  }
+  std::vector<std::string> names;
+  names.reserve(by_problem.size());
+  for (const auto& entry : by_problem) names.push_back(entry.first);
+  TableBuilder builder(view, criterion, options.columns);
+  for (const std::string& name : chosen_rows(names, options.problems))
+    builder.add_row(name, by_problem[name]);
+  return builder.finish();
+}
+
+}  // namespace nso

@@ -1,0 +1,120 @@
+#include "ranking.h"
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "nso/names.h"
+
+namespace nso {
+namespace {
+
+std::string interval(const Estimate& estimate, std::string (*format)(double)) {
+  return std::isfinite(estimate.low) ? format(estimate.low) + " to " + format(estimate.high) : "-";
+}
+
+std::string three_digits(double value) {
+  return cell(value);
+}
+
+std::string against_winner(const Standing& standing) {
+  if (!standing.has_intervals()) return "too few problems to tell";
+  if (standing.within_noise()) return "within noise";
+  std::vector<std::string> parts;
+  if (standing.share_gap.excludes(0)) parts.emplace_back("solves fewer");
+  if (standing.cost_ratio.excludes(1))
+    parts.emplace_back(standing.cost_ratio.low > 1 ? "costs more" : "costs less");
+  return join(parts, " and ");
+}
+
+// A claim is about the point that was returned, whatever the judge.
+std::string false_claims(const View& view, std::size_t entrant, Criterion criterion) {
+  if (view.competitor(entrant).from_csv) return "-";
+  criterion.judge = Judge::kReturned;
+  const std::vector<const RunRow*>& runs = view.contest.runs[entrant];
+  return std::to_string(std::count_if(runs.begin(), runs.end(), [&](const RunRow* run) {
+    return run->status == Status::kConverged &&
+           accuracy_of(*view.contest.data, *run, criterion) > criterion.tolerance;
+  }));
+}
+
+}  // namespace
+
+std::string left_out_note(const Contest& contest) {
+  if (contest.cases_left_out == 0) return {};
+  return fmt::format(
+      "The solvers ran different problem sets: {} problems that not all of them ran "
+      "are left out, and {} are compared. Left out: {}.",
+      contest.cases_left_out, contest.cases.size(),
+      join({contest.problems_left_out.begin(), contest.problems_left_out.end()}, ", "));
+}
+
+Table ranking_table(const View& view, const Criterion& criterion,
+                    const std::vector<Standing>& standings) {
+  Table table{fmt::format("ranking-{}-{}{}", name_of(criterion.cost),
+                          tolerance_tag(criterion.tolerance), view.file_suffix),
+              fmt::format("Ranking at tolerance {:g}{}", criterion.tolerance, view.title_suffix),
+              {"rank", "solver", "solved", "share", "share, 95%",
+               fmt::format("mean {}", name_of(criterion.cost)), "mean, 95%", "ratio to the best",
+               "ratio, 95%", "against the best", "false claims"}};
+  table.key_columns = 2;
+  for (const Standing& standing : standings) {
+    table.rows.push_back({std::to_string(table.rows.size() + 1), view.label(standing.entrant),
+                          std::to_string(standing.solved), percent(standing.share.value),
+                          interval(standing.share, percent), cell(standing.cost.value),
+                          interval(standing.cost, three_digits), cell(standing.cost_ratio.value),
+                          interval(standing.cost_ratio, three_digits),
+                          table.rows.empty() ? "" : against_winner(standing),
+                          false_claims(view, standing.entrant, criterion)});
+  }
+  table.notes = {
+      fmt::format(
+          "{} problems; solved means that {}. Means are geometric with a shift of {}, and ratios "
+          "are "
+          "of "
+          "shifted means. A failure is charged twice the most that any run spent on its problem; "
+          "problems that "
+          "nobody solved count in the share only. Intervals: 1000 bootstrap samples of problems.",
+          view.contest.cases.size(), describe(criterion),
+          criterion.cost == Cost::kTime ? "1 ms" : "10"),
+      "A false claim is a run that said converged at a point that does not pass; on a nonconvex "
+      "problem, that may be another local minimum."};
+  if (view.contest.cases_left_out > 0) table.notes.push_back(left_out_note(view.contest));
+  return table;
+}
+
+std::string answer(const View& view, const Criterion& criterion,
+                   const std::vector<Standing>& standings) {
+  const Standing& best = standings[0];
+  const std::size_t total = view.contest.cases.size();
+  if (best.solved == 0)
+    return fmt::format(
+        "No run solved any of the {} problems at tolerance {:g}, so there is no winner.", total,
+        criterion.tolerance);
+  const std::string record = fmt::format(
+      "solved {} of {} problems at tolerance {:g}, with a geometric mean of {} {}", best.solved,
+      total, criterion.tolerance, cell(best.cost.value), name_of(criterion.cost));
+  if (standings.size() == 1)
+    return fmt::format("{} {}; there is no other solver to compare.", view.label(best.entrant),
+                       record);
+  const Standing& next = standings[1];
+  if (next.solved == best.solved && next.cost.value == best.cost.value) {
+    return fmt::format("{} and {} tie: each {}.", view.label(best.entrant),
+                       view.label(next.entrant), record);
+  }
+  const std::string sureness =
+      !next.has_intervals() ? "There are too few problems to say how sure that is."
+      : next.within_noise() ? "That difference is within noise."
+                            : "Beyond sampling noise, the runner-up " + against_winner(next) + ".";
+  return fmt::format(
+      "{} ranks first: it {}. Next is {}, with {} solved at {} times the cost{}. {}",
+      view.label(best.entrant), record, view.label(next.entrant), next.solved,
+      cell(next.cost_ratio.value),
+      next.has_intervals() ? " (95% interval " + interval(next.cost_ratio, three_digits) + ")" : "",
+      sureness);
+}
+
+}  // namespace nso

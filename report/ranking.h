@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "nso/report/table.h"
+#include "plots/plots.h"
+
+namespace nso {
+
+Table ranking_table(const View& view, const Criterion& criterion,
+                    const std::vector<Standing>& standings);
+
+// Who won, and how sure that is, in a few sentences.
+std::string answer(const View& view, const Criterion& criterion,
+                   const std::vector<Standing>& standings);
+
+// Names the problems that not every solver ran; empty if there are none.
+std::string left_out_note(const Contest& contest);
+
+}  // namespace nso
