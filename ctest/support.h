@@ -9,10 +9,12 @@
 #include <string>
 
 // For tests on material that is not part of the project. CI has it, and so fails without it.
-#define NSO_SKIP_WITHOUT(what)                                                               \
-  do {                                                                                       \
-    if (std::getenv("NSOBENCH_REQUIRE_ALL") != nullptr) FAIL() << (what) << " is not there"; \
-    GTEST_SKIP() << (what) << " is not there";                                               \
+#define NSO_SKIP_WITHOUT(what)                             \
+  do {                                                     \
+    if (std::getenv("NSOBENCH_REQUIRE_ALL") != nullptr &&  \
+        std::getenv("NSOBENCH_WITHOUT_SHARED") == nullptr) \
+      FAIL() << (what) << " is not there";                 \
+    GTEST_SKIP() << (what) << " is not there";             \
   } while (false)
 
 namespace nso::test {

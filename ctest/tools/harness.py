@@ -33,7 +33,9 @@ def need_shared(case, name):
     """A file that is no part of the project. CI has it, and so fails without it."""
     path = SOURCE.parent / "shared" / name
     if not path.exists():
-        missing = case.fail if os.environ.get("NSOBENCH_REQUIRE_ALL") else case.skipTest
+        required = "NSOBENCH_REQUIRE_ALL" in os.environ
+        missing = (case.fail if required and "NSOBENCH_WITHOUT_SHARED" not in os.environ
+                   else case.skipTest)
         missing(f"{path} is not there")
     return path
 
