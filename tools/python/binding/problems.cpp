@@ -1,0 +1,65 @@
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "binding.h"
+#include "nso/bench/external.h"
+#include "nso/linalg.h"
+
+namespace nso::python {
+namespace {
+
+Problem problem_named(const std::string& name, std::int64_t replicate, std::int64_t seed) {
+  const std::optional<ProblemSpec> file = file_problem_spec(name, ".");
+  Problem problem = open_problem(file ? *file : ProblemSpec{canonical_problem_id(name)}, replicate,
+                                 seed, deadline_after(0));
+  problem.complete();
+  return problem;
+}
+
+// The matrix in full, and the limits of its rows.
+nb::tuple linear_rows(const Problem& problem) {
+  const LinearRows& rows = problem.linear;
+  std::vector<Values> matrix(rows.size(), Values(problem.x0.size()));
+  for (std::size_t i = 0; i < rows.size(); ++i) rows.matrix.axpy(1, i, matrix[i]);
+  return nb::make_tuple(matrix, rows.lower, rows.upper);
+}
+
+// Fills g, which must be zeros. Returns f as minimised, the primal vector, the constraints and
+// their subgradients.
+nb::tuple evaluate(const Problem& problem, nb::handle x, nb::handle g) {
+  const Doubles point(x);
+  const Doubles slopes(g);
+  if (point.span().size() != problem.x0.size() || slopes.span().size() != problem.x0.size())
+    throw std::invalid_argument("x has " + std::to_string(point.span().size()) + " entries, but " +
+                                problem.id + " has " + std::to_string(problem.x0.size()) +
+                                " variables");
+  Parts parts = problem.blank_parts();
+  const double f = problem.evaluate_parts(point.span(), 0, slopes.span(), parts);
+  return nb::make_tuple(f, parts.primal, parts.c, parts.jacobian);
+}
+
+}  // namespace
+
+void bind_problems(nb::module_& module) {
+  nb::class_<Problem>(module, "Problem")
+      .def_ro("id", &Problem::id)
+      .def_ro("x0", &Problem::x0)
+      .def_ro("f_star", &Problem::f_star)
+      .def_ro("convex", &Problem::convex)
+      .def_ro("maximize", &Problem::maximize)
+      .def_ro("lower", &Problem::lower)
+      .def_ro("upper", &Problem::upper)
+      .def_ro("inequalities", &Problem::inequalities)
+      .def_ro("equalities", &Problem::equalities)
+      .def("linear", linear_rows)
+      .def("evaluate", evaluate);
+  module.def("problem", problem_named);
+  module.def("expand", [](const std::string& name) { return expand_problem_name(name); });
+}
+
+}  // namespace nso::python

@@ -1,0 +1,49 @@
+"""Turns what users' functions return into arrays of doubles, or says what is wrong with it."""
+
+from typing import Any, Tuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Shape = Tuple[int, ...]
+
+
+def doubles(value: Any, what: str) -> Array:
+    if hasattr(value, "detach"):  # a tensor of PyTorch
+        value = value.detach().cpu().numpy()
+    if hasattr(value, "toarray"):
+        value = value.toarray()
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind not in "fiub":
+            raise TypeError
+    except (TypeError, ValueError):
+        raise TypeError(f"{what} must be real numbers, not {value!r:.60}") from None
+    return np.array(array, dtype=np.float64, order="C")
+
+
+def spread(value: Any, shape: Shape, what: str) -> Array:
+    """A flat array from one number, from a flat array, or from one that broadcasts to `shape`."""
+    array = doubles(value, what)
+    if array.shape == (int(np.prod(shape)),):
+        return array
+    try:
+        return np.broadcast_to(array, shape).flatten()
+    except ValueError:
+        raise ValueError(f"{what} has the shape {array.shape}, but {shape} is needed") from None
+
+
+def tidy_answer(answer: Any, shape: Shape) -> Tuple[float, Array, Array]:
+    """f, the subgradient, and the primal vector or an empty one."""
+    if not isinstance(answer, (tuple, list)) or len(answer) not in (2, 3):
+        raise TypeError(f"fun must return f and a subgradient, but it returned {answer!r:.60}")
+    f = doubles(answer[0], "f")
+    if f.size != 1:
+        raise ValueError(f"f must be one number, but it has the shape {f.shape}")
+    g = doubles(answer[1], "the subgradient")
+    # A transposed matrix has the right size, and would be silently wrong.
+    if g.squeeze().shape not in (tuple(n for n in shape if n != 1), (int(np.prod(shape)),)):
+        raise ValueError(f"the subgradient has the shape {g.shape}, but x has {shape}")
+    primal = doubles(answer[2] if len(answer) == 3 else [], "the primal vector")
+    return float(f.item()), g.ravel(), primal.ravel()

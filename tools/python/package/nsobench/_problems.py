@@ -1,0 +1,89 @@
+"""Problems as callables: the user's own, and the built-in ones."""
+
+from dataclasses import dataclass
+from typing import Any, Callable, List, Optional, Tuple
+
+import numpy as np
+
+from . import _core
+from ._arrays import Array, doubles
+from ._constraints import LinearRows
+
+
+@dataclass
+class Problem:
+    """A function with its start, and whatever else `minimize` and `benchmark` need to know.
+
+    `fun(x)` returns f and a subgradient, and may add a primal vector. No solver is told `f_star`.
+    """
+
+    fun: Callable[..., Any]
+    x0: Any
+    name: Optional[str] = None
+    f_star: Optional[float] = None
+    convex: bool = False
+    bounds: Any = None
+    constraints: Any = ()
+    maximize: bool = False
+
+    def __call__(self, x: Any) -> Tuple[float, Any]:
+        """f and a subgradient."""
+        f, g, *_ = self.fun(x)
+        return f, g
+
+
+class _BuiltIn:
+    def __init__(self, name: str, replicate: int, seed: int) -> None:
+        self._key = name, replicate, seed
+        self.core = _core.problem(*self._key)
+
+    def __reduce__(self) -> Tuple[Any, ...]:
+        return _BuiltIn, self._key
+
+    def __call__(self, x: Any) -> Tuple[Any, ...]:
+        point = doubles(x, "x")
+        g = np.zeros(point.shape)
+        f, primal, _, _ = self.core.evaluate(point, g)
+        answer = (-f, -g) if self.core.maximize else (f, g)
+        return (*answer, primal) if primal else answer
+
+
+@dataclass
+class _BuiltInConstraints:
+    """In the form of SciPy's NonlinearConstraint."""
+
+    source: _BuiltIn
+    lb: Array
+    ub: Array
+
+    def fun(self, x: Any) -> Array:
+        return np.array(self.source.core.evaluate(doubles(x, "x"), np.zeros(np.size(x)))[2])
+
+    def jac(self, x: Any) -> Array:
+        entries = self.source.core.evaluate(doubles(x, "x"), np.zeros(np.size(x)))[3]
+        return np.array(entries).reshape(len(self.lb), -1)
+
+
+def problem(name: str, replicate: int = 0, seed: int = 1) -> Problem:
+    """A built-in problem such as "maxquad" or "chained-lq:200", or a file: "tsplib:a.tsp"."""
+    source = _BuiltIn(name, replicate, seed)
+    core = source.core
+    n = len(core.x0)
+    bounds = None
+    if core.lower or core.upper:
+        bounds = np.column_stack([core.lower or [-np.inf] * n, core.upper or [np.inf] * n])
+    constraints: List[Any] = []
+    matrix, lower, upper = (np.array(part) for part in core.linear())
+    if len(lower):
+        constraints.append(LinearRows(matrix, lower, upper))
+    if core.inequalities + core.equalities:
+        ends = np.repeat([-np.inf, 0], [core.inequalities, core.equalities])
+        constraints.append(_BuiltInConstraints(source, ends, np.zeros(len(ends))))
+    f_star = -core.f_star if core.maximize and core.f_star is not None else core.f_star
+    return Problem(source, np.array(core.x0), core.id, f_star, core.convex, bounds, constraints,
+                   core.maximize)
+
+
+def suite(name: str) -> List[Problem]:
+    """The problems of a suite such as "lv25"."""
+    return [problem(member) for member in _core.expand(name)]
