@@ -8,7 +8,7 @@ from pathlib import Path
 
 from harness import EXAMPLES, PROGRAM, SOURCE, Case
 
-PAGES = [SOURCE / "README.md", *sorted((SOURCE / "docs").rglob("*.md"))]
+PAGES = [*SOURCE.glob("*.md"), *sorted((SOURCE / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -21,7 +21,8 @@ class Docs(Case):
         Path("build").symlink_to(PROGRAM.parent)
         shutil.copytree(EXAMPLES, "tools/examples")
         Path("bench").symlink_to(SOURCE / "bench")
-        script = re.sub(r"^tools/(reproduce|test).*", "", "".join(blocks(page, "sh")), flags=re.M)
+        script = re.sub(r"^tools/(reproduce|test|install-python).*", "",
+                        "".join(blocks(page, "sh")), flags=re.M)
         done = subprocess.run(["bash", "-euc", script], capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         return done.stdout
@@ -54,8 +55,26 @@ class Docs(Case):
     def test_links_lead_somewhere(self):
         for page in PAGES:
             prose = re.sub(r"^```.*?^```", "", page.read_text(), flags=re.M | re.S)
-            for target in re.findall(r"\]\((?!https?:)([^)#]+)", prose):
-                self.assertTrue((page.parent / target).exists(), f"{page}: {target}")
+            for target, part in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+                path = page.parent / target if target else page
+                self.assertTrue(path.exists(), f"{page}: {target}")
+                if part:
+                    headings = re.findall(r"^#+ (.*)", path.read_text().lower(), re.M)
+                    self.assertIn(part, [re.sub(r"[^\w-]", "", heading.replace(" ", "-"))
+                                         for heading in headings], page)
+
+    def test_the_headline_counts_are_those_of_a_run(self):
+        rows = re.findall(r"^\| `([\w-]+)`.*?\| (\d+) of (\d+) \| ([\d,]+) \|",
+                          (SOURCE / "README.md").read_text(), re.M)
+        self.assertGreaterEqual(len(rows), 3)
+        for suite, solved, count, evaluations in rows:
+            self.nso("run", suite, "--solver", "vmb", "--set", "hide_convexity=true",
+                     "--out", suite)
+            runs = self.records(suite)
+            self.assertEqual(
+                (int(solved), int(count), evaluations),
+                (sum(run["error"] <= 1e-6 and run["violation"] <= 1e-6 for run in runs), len(runs),
+                 f"{sum(run['evaluations'] for run in runs):,}"), suite)
 
 
 if __name__ == "__main__":
