@@ -7,8 +7,8 @@ set(CMAKE_REQUIRED_QUIET ON)
 check_c_source_compiles([[
 #include <sleef.h>
 int main(void) {
-  double (*volatile function)(double) = Sleef_cinz_expd1_u10purec;
-  return function(0) != 1;
+  volatile double zero = 0;
+  return Sleef_cinz_expd1_u10purec(zero) != 1;
 }]] NSOBENCH_SLEEF_HAS_CINZ)
 cmake_pop_check_state()
 if(NOT NSOBENCH_SLEEF_HAS_CINZ)
