@@ -160,6 +160,7 @@ class CostFiles(Ranked):
 
     def test_a_column_for_each_solver_and_marks_of_failure(self):
         rows = [f"p{i};7;1,5;{mark}" for i, mark in enumerate(["", "NaN", "inf", "-", "–", "3"])]
+        rows.append("Total;;9;3")
         for encoding in ["utf-8", "cp1252"]:
             self.assertEqual(self.solved("\n".join(["Problem;n;Lukšan;b", *rows]), encoding),
                              {"Lukšan": "6", "b": "1"})

@@ -73,14 +73,17 @@ void check_length(const Sheet& sheet, const CsvRow& row, const std::string& orig
 Sheet lengthened(const Sheet& wide) {
   Sheet sheet{wide.delimiter, {"solver", "problem", "cost"}, {0, 1, 2, kAbsent}, {}};
   for (CsvRow row : wide.rows) {
+    const std::string problem = wide.at(row, kProblem);
+    if (has_name(problem, {"total", "totals", "sum", "mean", "average", "median", "```"})) continue;
     row.fields.resize(wide.header.size());
     for (std::size_t i = 0; i < wide.header.size(); ++i) {
-      const bool is_size = has_name(wide.header[i], {"n", "dim", "dimension"});
-      if (i == wide.columns[kProblem] || is_size ||
+      const bool is_aside = has_name(wide.header[i], {"n", "dim", "dimension", "note", "notes",
+                                                      "comment", "comments", "remarks"});
+      if (i == wide.columns[kProblem] || is_aside ||
           (wide.header[i].empty() && row.fields[i].empty()))
         continue;
       sheet.rows.push_back(row);
-      sheet.rows.back().fields = {wide.header[i], wide.at(row, kProblem), row.fields[i]};
+      sheet.rows.back().fields = {wide.header[i], problem, row.fields[i]};
     }
   }
   return sheet;
