@@ -13,6 +13,7 @@ function(nso_set_flags target)
   endif()
   if(NOT target MATCHES "nso_core|nso_problems")
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)  # -O3 only costs build time here
+    target_compile_options(${target} PRIVATE $<$<BOOL:${NSOBENCH_SANITIZE}>:-O0>)
   endif()
   if(NSOBENCH_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
