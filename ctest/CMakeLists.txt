@@ -54,7 +54,7 @@ if(TARGET nsobench AND NOT NSOBENCH_SANITIZE)
     get_filename_component(name ${script} NAME_WE)
     string(REPLACE test_ tools. name ${name})
     add_test(NAME ${name} COMMAND ${NSOBENCH_PYTHON} -B ${script})
-    set_tests_properties(${name} PROPERTIES LABELS tools TIMEOUT 900 SKIP_RETURN_CODE 77
+    set_tests_properties(${name} PROPERTIES LABELS tools TIMEOUT 900 COST 10 SKIP_RETURN_CODE 77
                          ENVIRONMENT NSOBENCH=$<TARGET_FILE:nsobench>)
   endforeach()
 

@@ -5,6 +5,9 @@ add_executable(nsobench ${sources})
 nso_set_flags(nsobench)
 nso_compile_by_folder(nsobench)
 target_include_directories(nsobench PRIVATE cli)
+# Boost 1.74 still names std::unary_function, which libc++ has dropped.
+set_source_files_properties(cli/arguments.cpp PROPERTIES
+                            COMPILE_DEFINITIONS _LIBCPP_ENABLE_CXX17_REMOVED_UNARY_BINARY_FUNCTION)
 target_link_libraries(nsobench PRIVATE nso::bench nso::report fmt::fmt Boost::program_options)
 set_target_properties(nsobench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
