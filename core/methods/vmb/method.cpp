@@ -119,7 +119,7 @@ void VmbMethod::observe_trial(bool serious) {
   if (typical_slope_ > 0) give_units_to_newcomers();
   const double error = centre_.scaled.f - trial_.scaled.f + dot(trial_.scaled.g, model_.step());
   if (!serious)
-    t_ *= error < 0 ? tuning_.after_concave
+    t_ *= error < -2 * traits_.noise ? tuning_.after_concave
           : trial_.scaled.f - centre_.scaled.f > -tuning_.far_share * model_.value()
               ? tuning_.after_far
               : tuning_.after_null;

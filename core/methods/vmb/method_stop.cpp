@@ -107,7 +107,7 @@ bool VmbMethod::survives_stop_test() {
       t_ = t;
       return false;
     }
-    if (!flat && !certifying_ && t_ >= tuning_.inflation * tested_t_ &&
+    if (!flat && !certifying_ && traits_.noise == 0 && t_ >= tuning_.inflation * tested_t_ &&
         static_cast<double>(idle_steps_) >= tuning_.certify_after) {
       // The metric sees nothing left to gain, but it hides the entries that have yet to cancel.
       restart_model(norm(model_.step()));
