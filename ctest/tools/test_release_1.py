@@ -41,7 +41,8 @@ class Programs(Case):
             records = self.records(folder)
             self.assertEqual([r["f"] < r["f0"] / 2 for r in records if r["solver"] == "c"],
                              [True] * 2)
-            self.assertEqual([r["evaluations"] > 5 for r in records], [True] * 6)
+            self.assertEqual([r["status"] in ("converged", "stalled") and r["f"] <= r["f0"]
+                              for r in records], [True] * 6)
             self.assertEqual([r["error"] < 1e-6 for r in records if r["solver"] == "vmb"],
                              [True] * 2)
         self.assertCountEqual(*[[r["trace_hash"] for r in self.records(folder)]

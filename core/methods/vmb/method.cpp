@@ -167,6 +167,13 @@ void VmbMethod::move_centre() {
   model_.add_centre();
 }
 
+// Without the metric, hundreds of cuts are active and each step is slow.
+std::size_t VmbMethod::patience() const {
+  constexpr std::size_t kMostWhileCertifying = 1000;
+  const std::size_t steps = kPatiencePerCut * std::min(factors_.size(), model_.most_cuts());
+  return kPatience + (certifying_ ? std::min(steps, kMostWhileCertifying) : steps);
+}
+
 void VmbMethod::watch_progress() {
   if (centre_.scaled.f < milestone_ - negligible_decrease()) {
     milestone_ = centre_.scaled.f;
@@ -175,8 +182,7 @@ void VmbMethod::watch_progress() {
     certifying_ = false;
     tested_t_ = 0;
     barred_length_ = kInfinity;
-  } else if (++idle_steps_ > kPatience + (certifying_ ? 1 : kPatiencePerCut) *
-                                             std::min(factors_.size(), model_.most_cuts())) {
+  } else if (++idle_steps_ > patience()) {
     idle_steps_ = 0;
     if (merit_.penalty().charge(centre_.user) > 0 &&
         centre_.user.c > options_.feasibility_tolerance)

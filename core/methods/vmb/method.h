@@ -26,6 +26,7 @@ class VmbMethod {
   void adapt_to_serious_step(double share, double length);
   void move_centre();
   void restart_model(double radius);
+  std::size_t patience() const;
   void watch_progress();
 
   void resume_model(const WarmStart& warm);
