@@ -117,6 +117,8 @@ class Faults(unittest.TestCase):
     def test_exceptions_and_interrupts_reach_the_caller(self):
         with self.assertRaises(ZeroDivisionError):
             nsobench.minimize(lambda x: 1 / 0, [1])
+        # A job in a shell's background inherits an ignored SIGINT.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         with self.assertRaises(KeyboardInterrupt):
             nsobench.minimize(lambda x: os.kill(os.getpid(), signal.SIGINT) or l1(x), [1])
 
