@@ -1,6 +1,7 @@
 #include "applications/eigenvalue.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -37,6 +38,11 @@ double bound_at(const Semidefinite& program, ConstSpan x, Span g) {
     if (entry.matrix == 0 || entry.block != top) continue;
     g[entry.matrix - 1] -= program.trace * (entry.i == entry.j ? 1 : 2) * entry.value *
                            vector[entry.i] * vector[entry.j];
+  }
+  // Where F_i is the identity, f does not depend on x_i, but the sum above leaves rounding.
+  const double rounding = 8 * kRoundoff * static_cast<double>(vector.size());
+  for (std::size_t i = 0; i < g.size(); ++i) {
+    if (std::abs(g[i]) <= rounding * std::abs(program.c[i])) g[i] = 0;
   }
   return program.trace * largest + dot(program.c, x);
 }
