@@ -8,6 +8,8 @@ namespace nso {
 namespace {
 
 constexpr std::size_t kBlockEntries = 32768;
+constexpr std::size_t kFewColumns = 32;
+constexpr int kMostUncleared = 16;
 
 }  // namespace
 
@@ -23,6 +25,7 @@ UpdatedQr::UpdatedQr(std::size_t rows, std::size_t max_columns)
 void UpdatedQr::reset(ConstSpan anchor) {
   size_ = 0;
   copy(anchor, p_);
+  uncleared_ = kMostUncleared;
 }
 
 // Gram-Schmidt, repeated while a pass cancels most of x. Returns the length that is left.
@@ -58,6 +61,7 @@ bool UpdatedQr::append(double tolerance) {
   for (std::size_t i = 0; i < size_; ++i) r_[i][size_] = z_[i];
   fill(r_[size_].first(size_), 0);
   r_[size_][size_] = length;
+  if (size_ >= kFewColumns) longest_p_ = std::max(longest_p_, norm(p_));
   c_[size_] = dot(fresh, p_);
   axpy(-c_[size_], fresh, p_);
   ++size_;
@@ -130,6 +134,7 @@ void UpdatedQr::transform(ConstSpan u, ConstSpan v) {
   c_[0] += z_[0] * anchor_share;
   for (std::size_t i = 0; i < k; ++i) eliminate(i, i + 1, r_[i][i], r_[i + 1][i]);
   axpy(c_[k], extra, p_);
+  uncleared_ = kMostUncleared;
 }
 
 void UpdatedQr::solve(Span x) const {
@@ -149,9 +154,15 @@ void UpdatedQr::solve_transposed(Span x) const {
 
 void UpdatedQr::assemble(double weight, ConstSpan w, Span out) {
   // A long weight magnifies whatever rounding left of Q in p.
-  const Span drift(z_.data(), size_);
-  orthogonalise(p_, drift);
-  axpy(1, drift, {c_.data(), size_});
+  // With many columns that is cleared only once p has shrunk, or after several updates.
+  const double length = norm(p_);
+  longest_p_ = std::max(longest_p_, length);
+  if (size_ <= kFewColumns || length < 0.5 * longest_p_ || ++uncleared_ > kMostUncleared) {
+    const Span drift(z_.data(), size_);
+    longest_p_ = orthogonalise(p_, drift);
+    axpy(1, drift, {c_.data(), size_});
+    uncleared_ = 0;
+  }
   blend(-weight, p_, 0, p_, out);
   q_.combine(w, -1, out);
 }

@@ -47,6 +47,9 @@ class UpdatedQr {
   Columns q_;
   Columns r_;  // by rows, so that rotations run along memory
   Values c_, p_, z_, work_;
+  // Since p was last made orthogonal to Q:
+  double longest_p_ = 0;
+  int uncleared_ = 0;
 };
 
 }  // namespace nso
