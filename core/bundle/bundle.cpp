@@ -171,7 +171,7 @@ void Bundle::make_room() {
   const auto lightest = [&](Side side, std::size_t except) {
     std::size_t found = none;
     for (std::size_t i = 0; i < size(); ++i) {
-      if (cuts_[i].at_centre || i == except || qp_.side(i) != side) continue;
+      if (cuts_[i].at_centre || cuts_[i].is_limit() || i == except || qp_.side(i) != side) continue;
       if (found == none || std::abs(qp_.weight(i)) < std::abs(qp_.weight(found))) found = i;
     }
     return found;

@@ -76,6 +76,8 @@ class Bundle {
   bool drop_beyond(double radius);
   // Drops the cut that has had no weight for longest. False if all have some.
   bool drop_idlest();
+  // Leaves one cut fewer, without changing the solution of the QP.
+  void make_room();
   std::int64_t idle_time(std::size_t i) const { return clock_ - cuts_[i].last_used; }
   // Variable j is from now on measured in units factors[j] times as large.
   void rescale(ConstSpan factors);
@@ -85,7 +87,6 @@ class Bundle {
   Combination combination(double penalty = 0) const;
 
  private:
-  void make_room();
   void merge(std::size_t i, std::size_t j, double share);
   void measure(std::size_t i);
 

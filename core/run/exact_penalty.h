@@ -36,13 +36,13 @@ class ExactPenalty {
   void raise(double factor, std::size_t j = 0) { weights_[j] *= factor; }
   // The most by which any weight has grown.
   double growth() const;
+  ConstSpan slope(const Point& point, std::size_t j) const {
+    return folded_ ? ConstSpan(point.gc) : point.parts.gradient(j);
+  }
 
  private:
   double value(const Point& point, std::size_t j) const {
     return folded_ ? point.c : point.parts.c[j];
-  }
-  ConstSpan slope(const Point& point, std::size_t j) const {
-    return folded_ ? ConstSpan(point.gc) : point.parts.gradient(j);
   }
 
   bool folded_;

@@ -166,6 +166,29 @@ TEST(VmbVerdicts, TwoBoundedProblemsOfAThousandVariables) {
   EXPECT_NEAR(runs[1].f, std::log(1.1), 1e-6);
 }
 
+TEST(VmbVerdicts, AGentleValleyBetweenSteepWalls) {
+  for (const std::size_t n : {2, 10, 120}) {
+    for (const double slope : {1e-3, 1e-4, 1e-5, 1e-6}) {
+      Spy spy([slope](ConstSpan x, Span g) {
+        double f = slope * std::abs(x[0] - 30);
+        g[0] = slope * side_of(x[0] - 30);
+        for (std::size_t i = 1; i < x.size(); ++i) {
+          f += std::abs(x[i] - x[0]);
+          g[i] = side_of(x[i] - x[0]);
+          g[0] -= g[i];
+        }
+        return f;
+      });
+      Random random(n);
+      Values x0(n);
+      for (double& entry : x0) entry = random.normal();
+      const Result result = spy.solve("vmb", x0);
+      EXPECT_EQ(result.status, Status::kConverged) << n << ", " << slope;
+      EXPECT_LE(result.f, 1e-6) << n << ", " << slope;
+    }
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Methods, Verdicts, testing::ValuesIn(method_names()),
                          [](const auto& named) { return named.param; });
 

@@ -1,9 +1,12 @@
-// vmb's metric and the bundle's aggregation, each against its definition.
+// The parts of vmb, each against its definition.
 
+#include <cmath>
 #include <cstddef>
 #include <utility>
 
 #include "bundle/bundle.h"
+#include "methods/vmb/approach.h"
+#include "methods/vmb/light_phase.h"
 #include "methods/vmb/metric.h"
 #include "nso/problems/random.h"
 #include "solving.h"
@@ -108,6 +111,44 @@ TEST(Aggregation, AFullBundleKeepsItsSolutionAndStaysBelowTheFunction) {
     }
   }
   EXPECT_TRUE(merged);
+}
+
+TEST(VmbApproach, TheSlopeIsThatOfTheLastWholeFall) {
+  Approach approach(2);
+  const Values units{1, 4};
+  approach.note(Values{-9, 0}, 100, 1);
+  EXPECT_TRUE(std::isnan(approach.slope(Values{0, 0}, 99.5, units)));
+  approach.note(Values{0, 0}, 10, 1);
+  approach.note(Values{1, 0}, 9.5, 1);
+  approach.note(Values{2, 0}, 8.5, 1);
+  EXPECT_EQ(approach.slope(Values{3, 16}, 8, units), 2.0 / 5);
+  approach.forget();
+  EXPECT_TRUE(std::isnan(approach.slope(Values{3, 16}, 8, units)));
+}
+
+TEST(VmbLightPhase, EndsOnAValleyOrAfterTheStopTestButNotOnRandomSteps) {
+  constexpr std::size_t kN = 200;
+  const VmbTuning tuning;
+  Random random(1);
+  LightPhase few(100, tuning);
+  LightPhase phase(kN, tuning);
+  EXPECT_FALSE(phase.is_on());
+  for (int step = 0; step < 500; ++step) {
+    phase.note_serious_step(normal_entries(kN, random));
+    phase.count_step(false, false);
+    few.count_step(false, false);
+  }
+  EXPECT_FALSE(few.is_on());
+  EXPECT_TRUE(phase.is_on() && !phase.is_spent());
+
+  LightPhase valley = phase;
+  for (int step = 0; step < 4; ++step) valley.note_serious_step(Values(kN, 1));
+  EXPECT_FALSE(valley.is_on());
+
+  for (int step = 0; step < 100; ++step) phase.count_step(true, step % 30 == 0);
+  EXPECT_FALSE(phase.is_spent());
+  for (int step = 0; step < 41; ++step) phase.count_step(false, false);
+  EXPECT_TRUE(phase.is_spent());
 }
 
 }  // namespace

@@ -62,7 +62,14 @@ TEST(Vmb, SolvesLarge10) {
       run.error = relative_error(run.f, -706.5382);  // as reached by NonOpt
   }
   EXPECT_EQ(count_solved(runs, 1e-4), 10);
-  EXPECT_LE(total_evaluations(runs), 40000);
+  EXPECT_LE(total_evaluations(runs), 20000);
+}
+
+TEST(Vmb, SolvesMaximaOfAThousandTerms) {
+  const auto runs =
+      run_spec(R"({"problems": ["test29-2:1000", "test29-6:1000"], "solvers": "vmb"})");
+  EXPECT_EQ(count_solved(runs, 1e-6), 2);
+  EXPECT_LE(runs[0].evaluations, 1100);
 }
 
 TEST(Vmb, BeatsPenaltyUnderConstraints) {

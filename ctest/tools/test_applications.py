@@ -39,9 +39,12 @@ class Applications(Case):
             self.assertFalse(record["status"] == "converged" and record["error"] > 1e-5, record)
 
     def test_hs106_from_other_starts(self):
-        """Folded, its constraints differ by six decades, and vmb may stall short of 1e-6."""
-        self.expect_no_false_verdict(self.run_oracles(
-            ["hs106"], solvers=["vmb"], replicates=5, set={"perturb": 0.1}, max_evaluations=4000))
+        """Folded, its curved constraints differ by six decades."""
+        runs = self.run_oracles(["hs106"], solvers=["vmb"], replicates=5, set={"perturb": 0.1},
+                                max_evaluations=4000)
+        self.expect_no_false_verdict(runs)
+        for record in runs:
+            self.assertLess(max(record["error"], record["violation"]), 1e-6)
 
     def test_no_method_calls_basis_pursuit_infeasible(self):
         self.expect_no_false_verdict(self.run_oracles(

@@ -38,6 +38,12 @@ const std::vector<Constant>& constants() {
       {"least_curvature", &T::least_curvature, 0.3, 1},
       {"most_curvature", &T::most_curvature, 2, 30},
       {"most_shear", &T::most_shear, 1, 20},
+      {"light_cuts", &T::light_cuts, 5, 30},
+      {"light_terms", &T::light_terms, 1, 10},
+      {"after_light_serious", &T::after_light_serious, 1, 2},
+      {"after_light_null", &T::after_light_null, 0.6, 1},
+      {"most_coherence", &T::most_coherence, 1.2, 6},
+      {"light_patience", &T::light_patience, 10, 200},
       {"flip", &T::flip, 0.5, 3},
       {"tilt", &T::tilt, 1, 12},
       {"concavity_decay", &T::concavity_decay, 0.4, 0.95},
@@ -50,6 +56,7 @@ const std::vector<Constant>& constants() {
       {"safe_share", &T::safe_share, 0.1, 0.5},
       {"first_penalty", &T::first_penalty, 0.1, 5},
       {"penalty_margin", &T::penalty_margin, 1.2, 5},
+      {"correct_after", &T::correct_after, 2, 30},
   };
   return kConstants;
 }
@@ -121,12 +128,14 @@ void ablate(const VmbTuning& tuning, std::ostream& out) {
       {"Lowering t after a far step", [](T& t) { t.after_far = t.after_null; }},
       {"Holding t at a vertex", [](T& t) { t.least_proximal = 0; }},
       {"The trust radius", [](T& t) { t.radius_growth = 1e6; }},
+      {"The light phase", [](T& t) { t.light_above = 1e9; }},
       {"Tilting concave cuts", [](T& t) { t.tilt = 0; }},
       {"The floor on errors", [](T& t) { t.proximity_share = 0; }},
       {"The fading of that floor", [](T& t) { t.convex_cuts = 1e9; }},
       {"Units from slopes", [](T& t) { t.unit_spread = 1e6; }},
       {"Raising t in the stop test", [](T& t) { t.inflation = 0; }},
       {"Dropping the metric to certify", [](T& t) { t.certify_after = 1e9; }},
+      {"The second-order correction", [](T& t) { t.correct_after = 1e9; }},
       {"Raising weights before a stop", [](T& t) { t.penalty_margin = 0; }}};
   out << "| Removed | Solved, of " << tuning_trials().size()
       << " | False verdicts | Mean evaluations |\n|---|--:|--:|--:|\n";

@@ -14,6 +14,8 @@ constexpr std::size_t kPatiencePerCut = 5;
 constexpr double kSeriousShare = 1e-4;
 // Of the predicted decrease.
 constexpr double kMostDrift = 0.01;
+// In negligible decreases.
+constexpr double kApproachFall = 10;
 // Times |g| / |gc|.
 constexpr double kHeavyWeight = 2;
 
@@ -27,8 +29,11 @@ VmbMethod::VmbMethod(Run& run, const VmbOptions& options, const VmbTuning& tunin
       centre_(run.task()),
       trial_(run.task()),
       merit_(run.task(), centre_.user, options.feasibility_tolerance, tuning.first_penalty),
+      light_(centre_.user.x.size(), tuning),
       model_(run, MemoryBudget(options, centre_.user.x.size(), run.task().has_bounds()), tuning,
-             merit_, centre_),
+             merit_, centre_, light_),
+      approach_(centre_.user.x.size()),
+      correction_(merit_, merit_.penalty().size() > 0 ? centre_.user.x.size() : 0),
       factors_(centre_.user.x.size()),
       forces_(merit_.penalty().size()),
       worst_violations_(forces_) {}
@@ -96,11 +101,16 @@ void VmbMethod::take_step() {
     return watch_progress();
   }
   const double share = (trial_.scaled.f - centre_.scaled.f) / predicted;
-  const bool serious = share >= kSeriousShare && predicted < 0;
+  // The new subgradient has nothing to do with the variables that moved, as in a maximum of many
+  // separate terms. It shows no curvature, and no fault in the length of the step.
+  const bool new_piece = light_.has_many_variables() && dot(trial_.scaled.g, model_.step()) == 0;
+  const bool serious = share >= (new_piece ? 0 : kSeriousShare) && predicted < 0;
   run_.note_stationarity(model_.aggregate_length());
-  observe_trial(serious);
-  if (serious) adapt_to_serious_step(share, length);
-  if (!certifying_) model_.learn(trial_, serious);
+  if (serious && !new_piece) light_.note_serious_step(model_.step());
+  observe_trial(serious, new_piece);
+  if (serious) adapt_to_serious_step(share, length, new_piece);
+  null_steps_ = serious ? 0 : null_steps_ + 1;
+  if (!certifying_ && !new_piece) model_.learn(trial_, serious);
   if (serious) {
     move_centre();
   } else if (model_.add(trial_) < tuning_.useful_share * predicted) {
@@ -108,30 +118,83 @@ void VmbMethod::take_step() {
     radius_ = barred_length_ = tuning_.retreat * length;
   }
   run_.count(serious ? Step::kSerious : Step::kNull, centre_.user);
-  const Point& newest = serious ? centre_.user : trial_.user;
-  if (newest.f <= proven_level_ && newest.c <= options_.feasibility_tolerance)
-    return converge(newest, "a feasible point has the least value of the penalty function");
+  accept_if_proven(serious ? centre_.user : trial_.user);
+  if (!run_.done() && null_steps_ >= tuning_.correct_after && merit_.penalty().size() > 0 &&
+      correct_step(predicted)) {
+    t_ *= 2;
+    radius_ = std::max(radius_, 2 * length);
+    barred_length_ = std::max(barred_length_, radius_);
+  }
+  if (run_.done()) return;
   if (run_.iterations() == next_review_) review_units();
+  light_.count_step(tested_t_ > 0, new_piece);
+  if (light_.is_spent()) return leave_light_phase();
   watch_progress();
 }
 
-void VmbMethod::observe_trial(bool serious) {
+void VmbMethod::accept_if_proven(const Point& point) {
+  if (point.f <= proven_level_ && point.c <= options_.feasibility_tolerance)
+    converge(point, "a feasible point has the least value of the penalty function");
+}
+
+// Where f fell but a curved constraint spoilt the step, the step is bent back to that constraint.
+// True if that moves the centre.
+bool VmbMethod::correct_step(double predicted) {
+  constexpr int kMostTries = 8;
+  constexpr double kWantedShare = 0.1;
+  const double enough = centre_.scaled.f + kWantedShare * predicted;
+  correction_.begin(model_.step());
+  for (int tries = 0;
+       tries < kMostTries && trial_.user.f < enough && correction_.improve(trial_.user); ++tries) {
+    null_steps_ = 0;
+    merit_.polyhedron().move(centre_.user.x, correction_.step(), trial_.user.x);
+    if (!run_.evaluate(trial_.user)) return false;
+    merit_.convert(trial_);
+    const bool serious =
+        trial_.scaled.f < enough && std::isfinite(dot(trial_.scaled.g, trial_.scaled.g));
+    if (serious) {
+      move_centre();
+      null_steps_ = kInfinity;
+    }
+    run_.count(serious ? Step::kSerious : Step::kNull, centre_.user);
+    accept_if_proven(serious ? centre_.user : trial_.user);
+    if (serious || run_.done()) return serious;
+  }
+  return false;
+}
+
+// The light phase ends with a t that is far too small, so the full model starts with a longer step.
+void VmbMethod::leave_light_phase() {
+  light_.end();
+  idle_steps_ = 0;
+  certifying_ = false;
+  barred_length_ = kInfinity;
+  radius_ = std::sqrt(first_radius_ * norm(model_.step()));
+  restart_model(radius_);
+}
+
+void VmbMethod::observe_trial(bool serious, bool new_piece) {
   if (typical_slope_ > 0) give_units_to_newcomers();
-  const double error = centre_.scaled.f - trial_.scaled.f + dot(trial_.scaled.g, model_.step());
-  if (!serious)
-    t_ *= error < -2 * traits_.noise ? tuning_.after_concave
-          : trial_.scaled.f - centre_.scaled.f > -tuning_.far_share * model_.value()
-              ? tuning_.after_far
-              : tuning_.after_null;
+  const double rise = trial_.scaled.f - centre_.scaled.f;
+  const double error = dot(trial_.scaled.g, model_.step()) - rise;
+  if (!serious && !new_piece)
+    t_ *= error < -2 * traits_.noise                   ? tuning_.after_concave
+          : light_.is_on()                             ? tuning_.after_light_null
+          : rise > -tuning_.far_share * model_.value() ? tuning_.after_far
+                                                       : tuning_.after_null;
   merit_.observe(trial_, serious ? 0 : error, serious ? trial_.scaled.f : centre_.scaled.f,
                  size_of_f() - model_.value());
 }
 
-void VmbMethod::adapt_to_serious_step(double share, double length) {
-  double factor = tuning_.after_serious;
+void VmbMethod::adapt_to_serious_step(double share, double length, bool new_piece) {
+  double factor =
+      light_.is_on() && !new_piece ? tuning_.after_light_serious : tuning_.after_serious;
   // Where the cuts alone place the step, a larger t would only make the next far cut count as near.
-  if (share > tuning_.good_share && model_.proximal_share() > tuning_.least_proximal)
+  if (model_.proximal_share() <= tuning_.least_proximal) {
+    if (new_piece) factor = 1;
+  } else if (share > tuning_.good_share) {
     factor = share > 0.999 ? tuning_.after_exact : tuning_.after_good;
+  }
   t_ *= factor;
   radius_ = std::max(tuning_.radius_decay * radius_, tuning_.radius_growth * length);
   if (share > tuning_.good_share) barred_length_ = std::max(barred_length_, radius_);
@@ -163,7 +226,9 @@ void VmbMethod::move_centre() {
     model_.note_raised_weights();
     merit_.convert(centre_);
     milestone_ = centre_.scaled.f;
+    approach_.forget();
   }
+  approach_.note(centre_.user.x, centre_.scaled.f, kApproachFall * negligible_decrease());
   model_.add_centre();
 }
 
@@ -178,11 +243,12 @@ void VmbMethod::watch_progress() {
   if (centre_.scaled.f < milestone_ - negligible_decrease()) {
     milestone_ = centre_.scaled.f;
     idle_steps_ = 0;
-    rebuilds_ = 0;
+    rebuilds_ = probes_ = 0;
     certifying_ = false;
     tested_t_ = 0;
     barred_length_ = kInfinity;
   } else if (++idle_steps_ > patience()) {
+    if (light_.is_on()) return leave_light_phase();
     idle_steps_ = 0;
     if (merit_.penalty().charge(centre_.user) > 0 &&
         centre_.user.c > options_.feasibility_tolerance)

@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "methods/vmb/approach.h"
+#include "methods/vmb/correction.h"
 #include "methods/vmb/model.h"
 
 namespace nso {
@@ -22,8 +24,11 @@ class VmbMethod {
 
   bool find_step();
   void take_step();
-  void observe_trial(bool serious);
-  void adapt_to_serious_step(double share, double length);
+  void observe_trial(bool serious, bool new_piece);
+  void adapt_to_serious_step(double share, double length, bool new_piece);
+  bool correct_step(double predicted);
+  void accept_if_proven(const Point& point);
+  void leave_light_phase();
   void move_centre();
   void restart_model(double radius);
   std::size_t patience() const;
@@ -44,10 +49,13 @@ class VmbMethod {
 
   double size_of_f() const;
   double negligible_decrease() const;
+  double way_from_start() const;
   double near_radius() const;
   double stationarity(const VmbModel::Aggregate& aggregate) const;
   bool survives_stop_test();
-  double wanted_residual() const;
+  bool leaves_room(const VmbModel::Aggregate& aggregate) const;
+  bool is_worth_probing(const VmbModel::Aggregate& aggregate) const;
+  double leniency() const;
   void stop_or_repair(double residual, double distance);
   void enforce_constraints(bool stationary);
   bool charge_is_negligible() const {
@@ -62,7 +70,10 @@ class VmbMethod {
   const Traits& traits_;
   Sample centre_, trial_;
   ScaledMerit merit_;
+  LightPhase light_;
   VmbModel model_;
+  Approach approach_;
+  Correction correction_;
   Values first_x_, factors_, forces_, worst_violations_;
   double t_ = 1;
   double radius_ = 0;  // the trust radius
@@ -71,12 +82,14 @@ class VmbMethod {
   std::int64_t next_review_ = 2;
   // Once the merit is shown to be minimal, any feasible point with f up to this is a solution.
   double proven_level_ = -kInfinity;
+  double null_steps_ = 0;  // in a row; infinite after a correction that succeeded
   bool has_duals_ = false;
   int repairs_ = 0;  // of the model, since the last evaluation
   // Since the merit last fell by more than a negligible amount:
   double milestone_ = 0;
   std::size_t idle_steps_ = 0;
   int rebuilds_ = 0;
+  int probes_ = 0;
   bool certifying_ = false;           // the metric is held at the identity
   double tested_t_ = 0;               // the t at which the stop test was first called
   double barred_length_ = kInfinity;  // longer steps have failed without teaching the model

@@ -13,10 +13,8 @@ namespace {
 
 constexpr double kLargestPenaltyGrowth = 1e12;
 constexpr int kRebuildsUnderNoise = 2;
-// The shares of delta that are asked for at first, and the steps without progress after which they
-// are not.
-constexpr double kStrictSteps = 10;
-constexpr double kStrictShare = 0.003;
+// The share of each limit on the aggregate that is allowed at first, and the steps without progress
+// after which all of it is.
 constexpr double kEarlyShare = 0.1;
 constexpr double kEarlySteps = 200;
 constexpr double kMostTurn = 3e-4;
@@ -36,13 +34,17 @@ double VmbMethod::negligible_decrease() const {
   return options_.tolerance * size_of_f() + 2 * traits_.noise;
 }
 
-double VmbMethod::near_radius() const {
+double VmbMethod::way_from_start() const {
   double travelled = 0;
   for (std::size_t i = 0; i < first_x_.size(); ++i)
     travelled += square((centre_.user.x[i] - first_x_[i]) / merit_.units()[i]);
+  return std::max(std::sqrt(travelled), first_radius_);
+}
+
+double VmbMethod::near_radius() const {
   // Within this, the concavity that has been seen cannot hide more than a negligible decrease.
   const double safe = tuning_.safe_share * std::sqrt(negligible_decrease() / model_.concavity());
-  double near = std::fmin(options_.epsilon * std::max(std::sqrt(travelled), first_radius_), safe);
+  double near = std::fmin(options_.epsilon * way_from_start(), safe);
   if (merit_.penalty().size() == 0 || !charge_is_negligible()) return near;
   // The curvature of a weighted constraint must not turn the cuts by more than a share of the slope
   // of f.
@@ -79,10 +81,26 @@ double VmbMethod::stationarity(const VmbModel::Aggregate& aggregate) const {
 
 // A short aggregate can hide a gentle valley, so a far shorter one is asked for at first. That is a
 // few steps away in a few variables, but in many it may take thousands.
-double VmbMethod::wanted_residual() const {
-  const auto idle = static_cast<double>(idle_steps_);
-  return options_.delta *
-         (idle < kStrictSteps ? kStrictShare : std::clamp(idle / kEarlySteps, kEarlyShare, 1.0));
+double VmbMethod::leniency() const {
+  return std::clamp(static_cast<double>(idle_steps_) / kEarlySteps, kEarlyShare, 1.0);
+}
+
+// Whether the aggregate, short as it may be beside the walls of a valley, is long enough to matter:
+// beside the slope of the last fall or, before a verdict of infeasible, beside the violation.
+bool VmbMethod::leaves_room(const VmbModel::Aggregate& aggregate) const {
+  const double length = norm(aggregate.gradient);
+  if (!charge_is_negligible())
+    return merit_.penalty().growth() >= kLargestPenaltyGrowth &&
+           length * way_from_start() > merit_.penalty().charge(centre_.user);
+  return traits_.noise == 0 &&
+         length > leniency() * approach_.slope(centre_.user.x, centre_.scaled.f, merit_.units());
+}
+
+// However short the aggregate, it may be the slope of a long valley. A step along it shows that.
+bool VmbMethod::is_worth_probing(const VmbModel::Aggregate& aggregate) const {
+  constexpr int kMostProbes = 10;
+  return probes_ < kMostProbes && traits_.noise == 0 &&
+         norm(aggregate.gradient) * way_from_start() > kSlack * negligible_decrease();
 }
 
 // A small predicted decrease may only mean a small t, so t is raised until the aggregate vanishes.
@@ -96,12 +114,18 @@ bool VmbMethod::survives_stop_test() {
   const double slack = kSlack * negligible_decrease();
   double residual = kInfinity;
   double distance = 0;
+  bool probing = false;
   for (int i = 0; i < kMostInflations; ++i) {
     const VmbModel::Aggregate& aggregate = model_.aggregate();
-    residual = aggregate.error <= slack ? stationarity(aggregate) : kInfinity;
+    residual =
+        aggregate.error <= slack && !leaves_room(aggregate) ? stationarity(aggregate) : kInfinity;
     distance = aggregate.distance;
-    const bool flat = residual <= wanted_residual();
-    if (residual == 0 || (flat && (certifying_ || t_ >= tuning_.inflation * tested_t_))) break;
+    const bool flat = residual <= leniency() * options_.delta;
+    if (residual == 0) break;
+    if (flat && (certifying_ || t_ >= tuning_.inflation * tested_t_)) {
+      if (!is_worth_probing(aggregate)) break;
+      probing = true;
+    }
     if (residual > options_.delta && i == 2 && repairs_ <= kMostRepairs && enlarge_slow_units()) {
       ++repairs_;
       t_ = t;
@@ -123,6 +147,7 @@ bool VmbMethod::survives_stop_test() {
     }
     t_ *= kRaise;
     if (-model_.value() > slack) {
+      probes_ += probing ? 1 : 0;
       radius_ = std::max(radius_, norm(model_.step()));
       return true;
     }
@@ -136,7 +161,7 @@ bool VmbMethod::survives_stop_test() {
 void VmbMethod::stop_or_repair(double residual, double distance) {
   model_.seek_concavity();
   const double near = near_radius();
-  const bool flat = residual <= std::max(wanted_residual(), kEarlyShare * options_.delta);
+  const bool flat = residual <= leniency() * options_.delta;
   // For a convex f a cut with a small error is as good as a near one, wherever it comes from.
   const bool local = model_.is_convex() || distance <= near;
   // One cut that noise has lifted can bar the way, so a noisy stop must survive fresh models.
@@ -204,6 +229,7 @@ void VmbMethod::enforce_constraints(bool stationary) {
   merit_.convert(centre_);
   merit_.observe(centre_, 0, centre_.scaled.f, size_of_f());
   model_.note_raised_weights();
+  approach_.forget();
   model_.add_centre();
   milestone_ = centre_.scaled.f;
   tested_t_ = 0;

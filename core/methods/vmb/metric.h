@@ -23,6 +23,7 @@ class Metric {
   bool full() const { return !may_be_dense_ && count_ == shares_.size(); }
   void restart();
   bool is_dense() const { return dense_; }
+  std::size_t terms() const { return count_; }
   bool has_budget_of(const Metric& other) const {
     return may_be_dense_ == other.may_be_dense_ && shares_.size() == other.shares_.size();
   }

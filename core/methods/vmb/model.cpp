@@ -25,11 +25,12 @@ constexpr std::size_t kFewBounds = 100;
 }  // namespace
 
 VmbModel::VmbModel(Run& run, const MemoryBudget& budget, const VmbTuning& tuning,
-                   ScaledMerit& merit, const Sample& centre)
+                   ScaledMerit& merit, const Sample& centre, const LightPhase& light)
     : tuning_(tuning),
       merit_(merit),
       polyhedron_(merit.polyhedron()),
       centre_(centre),
+      light_(light),
       noise_(run.task().traits.noise),
       convex_(run.task().traits.convex && merit.penalty().size() == 0),
       holds_bounds_(run.task().has_bounds() &&
@@ -46,6 +47,7 @@ VmbModel::VmbModel(Run& run, const MemoryBudget& budget, const VmbTuning& tuning
       sum_(step_),
       work_(step_),
       image_(step_),
+      held_moves_(holds_bounds_ ? step_.size() : 0),
       aggregate_{step_, step_},
       rows_(Columns::unset(step_.size(), holds_bounds_ ? kRowBatch : 0)) {
   bundle_.leave_gradients_blank();
@@ -130,12 +132,15 @@ void VmbModel::drop_idle() {
       std::max(2 * bundle_.qp().active_count(), kFewCuts + kCutsPerRepeat * repeats_.count());
   while (bundle_.cut_count() >= wanted && bundle_.drop_idlest()) {
   }
+  while (light_.is_on() && static_cast<double>(bundle_.cut_count()) >= tuning_.light_cuts)
+    bundle_.make_room();
   if (step_.size() > kFewCuts) drop_idle_limits(kIdleLimitTime);
 }
 
 void VmbModel::add_centre() {
   concavity_ *= tuning_.concavity_decay;
   polyhedron_.set_origin(centre_.user.x);
+  measure_held_moves();
   drop_idle();
   repeats_.note(centre_.scaled.g, false);
   const std::size_t newest = bundle_.add_centre(centre_.scaled);
@@ -171,7 +176,7 @@ QpStatus VmbModel::solve_qp() {
   copy(bundle_.qp().step(), z_);
   value_ = bundle_.qp().value();
   metric_.to_space(z_, step_);
-  hide_held(step_);
+  for (const std::size_t limit : held_) step_[limit / 2] = held_moves_[limit / 2];
   return status;
 }
 
@@ -179,7 +184,7 @@ QpStatus VmbModel::solve(double t) {
   t_ = t;
   if (polyhedron_.empty()) return solve_qp();
   if (!holds_bounds_) return solve_with_limits();
-  return most_limits_ > 0 ? solve_with_working_set() : solve_with_held_bounds();
+  return solve_with_working_set();
 }
 
 // The QP's gradients follow the metric by updates of their own. If the metric becomes
@@ -199,6 +204,7 @@ bool VmbModel::has_drifted(double allowance) {
     } else {
       polyhedron_.for_normal(bundle_[i].limit,
                              [&](std::size_t j, double entry) { rise += entry * step_[j]; });
+      rise -= held_rise_of_row(bundle_[i].limit);
     }
     const double gap = std::abs(rise - dot(bundle_.qp().gradient(i), z_));
     if (gap * (bundle_[i].is_limit() ? std::abs(weight(i)) : 1) > allowance) return true;
@@ -235,7 +241,10 @@ void VmbModel::learn(const Sample& trial, bool serious) {
             ? proximity_ * math::exp((1 - tuning_.proximity_memory) * math::log(now / proximity_))
             : now;
   }
-  if (metric_.full()) return forget_metric();
+  const bool light = light_.is_on();
+  if (metric_.full() || (light && static_cast<double>(metric_.terms()) >= tuning_.light_terms))
+    return forget_metric();
+  if (light && !serious) return;
   if (serious) copy(centre_.scaled.g, sum_);
   if (!serious) sum_gradients(sum_);
   blend(t_, trial.scaled.g, -t_, sum_, work_);

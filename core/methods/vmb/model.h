@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "methods/vmb/budget.h"
+#include "methods/vmb/light_phase.h"
 #include "methods/vmb/metric.h"
 #include "methods/vmb/repeats.h"
 #include "methods/vmb/scaled_merit.h"
@@ -18,7 +19,7 @@ namespace nso {
 class VmbModel {
  public:
   VmbModel(Run& run, const MemoryBudget& budget, const VmbTuning& tuning, ScaledMerit& merit,
-           const Sample& centre);
+           const Sample& centre, const LightPhase& light);
 
   // The centre has moved, or its merit has changed.
   void add_centre();
@@ -90,18 +91,24 @@ class VmbModel {
   void refresh_limit(std::size_t i, bool gradient_is_stale);
   void drop_idle_limits(std::int64_t idle_time);
   void hide_held(Span v) const;
-  QpStatus solve_with_held_bounds();
+  void refresh_limits();
+  bool has_room_for_crossed();
+  bool add_crossed();
+  void land_on_bounds();
   QpStatus solve_with_working_set();
   void hold_settled();
   bool release_held();
-  bool hold_crossed();
+  bool hold_crossed(std::size_t few);
+  bool measure_held_moves();
   void shift_gradients(const std::vector<std::size_t>& limits, double sign);
   double held_rise(ConstSpan gradient) const;
+  double held_rise_of_row(std::size_t limit) const;
 
   const VmbTuning& tuning_;
   ScaledMerit& merit_;
   Polyhedron& polyhedron_;
   const Sample& centre_;
+  const LightPhase& light_;
   double noise_;
   bool convex_;  // the declaration is about f; it says nothing of a nonlinear constraint
   // Hundreds of bounds would make the QP slow, so variables are then held at them instead.
@@ -119,9 +126,10 @@ class VmbModel {
   std::int64_t first_current_ = 0;
   std::int64_t solved_at_ = 0;  // how many cuts had been added at the last solve
   std::vector<bool> in_qp_;     // for each limit
-  std::vector<std::size_t> crossed_;
+  std::vector<std::size_t> crossed_, released_;
   std::vector<std::size_t> held_;  // limits of variables that steps leave on their bounds
   Values step_, z_, sum_, work_, image_;
+  Values held_moves_;  // to the bounds of the held variables, and 0 for the others
   Aggregate aggregate_;
   Columns rows_;  // of the metric, for variables that are being held or released
 };

@@ -15,18 +15,36 @@ void VmbModel::hide_held(Span v) const {
   for (const std::size_t limit : held_) v[limit / 2] = 0;
 }
 
+// True if the way to some held variable's bound has changed.
+bool VmbModel::measure_held_moves() {
+  if (!holds_bounds_) return false;
+  fill(work_, 0);
+  for (const std::size_t limit : held_)
+    work_[limit / 2] = Polyhedron::sign(limit) * polyhedron_.room(limit);
+  if (work_ == held_moves_) return false;
+  held_moves_ = work_;
+  return true;
+}
+
 // What a cut gains as the held variables move to their bounds.
 double VmbModel::held_rise(ConstSpan gradient) const {
+  return held_.empty() ? 0 : dot(gradient, held_moves_);
+}
+
+double VmbModel::held_rise_of_row(std::size_t limit) const {
   double rise = 0;
-  for (const std::size_t limit : held_)
-    rise += gradient[limit / 2] * Polyhedron::sign(limit) * polyhedron_.room(limit);
+  if (held_.empty() || polyhedron_.is_bound(limit)) return rise;
+  polyhedron_.for_normal(limit,
+                         [&](std::size_t j, double entry) { rise += entry * held_moves_[j]; });
   return rise;
 }
 
 // The QP has J' g with the held entries of g hidden, so variable j adds or takes g_j J' e_j.
 void VmbModel::shift_gradients(const std::vector<std::size_t>& limits, double sign) {
   if (limits.empty()) return;
-  if (limits.size() > bundle_.size() && !metric_.is_dense()) return refresh_all(true);
+  measure_held_moves();
+  if (!metric_.is_dense() && limits.size() > std::min(bundle_.size(), metric_.terms()))
+    return refresh_all(true);
   for (std::size_t first = 0; first < limits.size(); first += kRowBatch) {
     std::array<double, kRowBatch> entries{};
     const Span slopes(entries.data(), std::min(kRowBatch, limits.size() - first));
@@ -48,26 +66,36 @@ void VmbModel::shift_gradients(const std::vector<std::size_t>& limits, double si
   refresh_all(false);
 }
 
-// From one solve to the next, a variable stays held only if it is on its bound and the aggregate
-// pushes it out. So no move to a bound outlives the t that asked for it.
+// A variable stays held while the aggregate alone would take it to its bound or beyond. The metric
+// is taken to stretch that move as much as it stretches the step.
 bool VmbModel::release_held() {
   if (held_.empty()) return false;
   sum_with_rows(sum_);
+  const double zz = dot(z_, z_);
+  const double stretch = zz > 0 ? square(distance(step_, held_moves_)) / zz : 1;
   const auto released = [&](std::size_t limit) {
-    return polyhedron_.room(limit) > 0 || Polyhedron::sign(limit) * sum_[limit / 2] > 0;
+    const double push = -Polyhedron::sign(limit) * sum_[limit / 2];
+    return push < 0 || t_ * stretch * push < polyhedron_.room(limit);
   };
-  crossed_.clear();
-  std::copy_if(held_.begin(), held_.end(), std::back_inserter(crossed_), released);
+  released_.clear();
+  std::copy_if(held_.begin(), held_.end(), std::back_inserter(released_), released);
   std::erase_if(held_, released);
-  shift_gradients(crossed_, 1);
-  return !crossed_.empty();
+  shift_gradients(released_, 1);
+  return !released_.empty();
 }
 
-bool VmbModel::hold_crossed() {
-  polyhedron_.find_crossed(step_, crossed_);
-  for (const std::size_t limit : crossed_) held_.push_back(limit);
-  shift_gradients(crossed_, -1);
-  return !crossed_.empty();
+// Takes the bounds out of crossed_, and holds their variables, if they are more than `few`.
+bool VmbModel::hold_crossed(std::size_t few) {
+  const auto is_new_bound = [&](std::size_t limit) {
+    return polyhedron_.is_bound(limit) && !in_qp_[limit] && !in_qp_[limit ^ 1U];
+  };
+  released_.clear();
+  std::copy_if(crossed_.begin(), crossed_.end(), std::back_inserter(released_), is_new_bound);
+  if (released_.size() <= few) return false;
+  std::erase_if(crossed_, is_new_bound);
+  held_.insert(held_.end(), released_.begin(), released_.end());
+  shift_gradients(released_, -1);
+  return true;
 }
 
 // A bound leaves the QP once its variable is on it and the aggregate pushes outward.
@@ -95,32 +123,31 @@ void VmbModel::hold_settled() {
   shift_gradients(crossed_, -1);
 }
 
-// Bounds are in the QP only while their variables are on the move, and so every solve is exact on
-// the variables that are not held.
+// A few crossed bounds join the QP. Many would cost a pivot each, so their variables are held
+// instead, as in a primal-dual active-set method. That can cycle, so after some rounds of it no
+// more variables are released.
 QpStatus VmbModel::solve_with_working_set() {
+  constexpr int kMostRounds = 4;
+  constexpr std::size_t kFewCrossed = 10;
   if (solved_at_ != bundle_.cuts_added() && !std::isnan(centre_.user.f)) hold_settled();
   solved_at_ = bundle_.cuts_added();
-  QpStatus status = solve_with_limits();
-  while (status == QpStatus::kSolved && release_held()) status = solve_with_limits();
-  if (status == QpStatus::kSolved || held_.empty()) return status;
+  if (measure_held_moves()) refresh_all(false);
+  refresh_limits();
+  for (int rounds = 0; solve_qp() == QpStatus::kSolved;) {
+    polyhedron_.find_crossed(step_, crossed_);
+    const bool released = rounds < kMostRounds && release_held();
+    const bool held = hold_crossed(most_limits_ > 0 ? kFewCrossed : 0);
+    rounds += held ? 1 : 0;
+    if (!has_room_for_crossed()) break;
+    if (add_crossed() || held || released) continue;
+    land_on_bounds();
+    return QpStatus::kSolved;
+  }
+  if (most_limits_ == 0) return QpStatus::kFailed;
   held_.clear();  // the rows may need them
+  measure_held_moves();
   refresh_all(true);
   return solve_with_limits();
-}
-
-// Beyond the memory budget the QP has no room for bounds, and a variable is held as soon as a step
-// would cross one. The metric acts on the free variables alone, as in Bertsekas's two-metric
-// projection.
-QpStatus VmbModel::solve_with_held_bounds() {
-  constexpr int kMostRounds = 6;
-  if (const QpStatus status = solve_qp(); status != QpStatus::kSolved) return status;
-  for (int round = 0; round < kMostRounds && ((round == 0 && release_held()) || hold_crossed());
-       ++round) {
-    if (const QpStatus status = solve_qp(); status != QpStatus::kSolved) return status;
-  }
-  for (const std::size_t limit : held_)
-    step_[limit / 2] = Polyhedron::sign(limit) * polyhedron_.room(limit);
-  return QpStatus::kSolved;
 }
 
 }  // namespace nso

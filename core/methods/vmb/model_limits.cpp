@@ -10,7 +10,7 @@ namespace nso {
 
 void VmbModel::refresh_limit(std::size_t i, bool gradient_is_stale) {
   const std::size_t limit = bundle_[i].limit;
-  bundle_.qp().set_error(i, polyhedron_.room(limit));
+  bundle_.qp().set_error(i, polyhedron_.room(limit) - held_rise_of_row(limit));
   if (!gradient_is_stale) return;
   bundle_.qp().write_gradient(i, [&](Span out) {
     if (polyhedron_.is_bound(limit)) {
@@ -34,30 +34,45 @@ void VmbModel::drop_idle_limits(std::int64_t idle_time) {
   }
 }
 
-// A limit joins the QP when a step would cross it, and stays while steps have use for it.
-QpStatus VmbModel::solve_with_limits() {
+void VmbModel::refresh_limits() {
   for (std::size_t i = 0; i < bundle_.size(); ++i) {
     if (bundle_[i].is_limit()) refresh_limit(i, false);
   }
-  for (bool added = true; added;) {
-    if (const QpStatus status = solve_qp(); status != QpStatus::kSolved) return status;
-    polyhedron_.find_crossed(step_, crossed_);
-    added = false;
-    for (const std::size_t limit : crossed_) {
-      if (in_qp_[limit]) continue;
-      if (bundle_.size() - bundle_.cut_count() == most_limits_) return QpStatus::kFailed;
-      in_qp_[limit] = added = true;
-      refresh_limit(
-          bundle_.add_limit(limit, polyhedron_.is_equality(limit) ? Side::kEqual : Side::kLimit),
-          true);
-    }
+}
+
+bool VmbModel::has_room_for_crossed() {
+  std::erase_if(crossed_, [&](std::size_t limit) { return in_qp_[limit]; });
+  return bundle_.size() - bundle_.cut_count() + crossed_.size() <= most_limits_;
+}
+
+bool VmbModel::add_crossed() {
+  for (const std::size_t limit : crossed_) {
+    in_qp_[limit] = true;
+    refresh_limit(
+        bundle_.add_limit(limit, polyhedron_.is_equality(limit) ? Side::kEqual : Side::kLimit),
+        true);
   }
-  // Rounding must not leave a variable a hair away from the bound that stopped it.
+  return !crossed_.empty();
+}
+
+// Rounding must not leave a variable a hair away from the bound that stopped it.
+void VmbModel::land_on_bounds() {
   for (std::size_t i = 0; i < bundle_.size(); ++i) {
     const std::size_t limit = bundle_[i].limit;
     if (bundle_[i].is_limit() && polyhedron_.is_bound(limit) && weight(i) > 0)
       step_[limit / 2] = Polyhedron::sign(limit) * polyhedron_.room(limit);
   }
+}
+
+// A limit joins the QP when a step would cross it, and stays while steps have use for it.
+QpStatus VmbModel::solve_with_limits() {
+  refresh_limits();
+  do {
+    if (const QpStatus status = solve_qp(); status != QpStatus::kSolved) return status;
+    polyhedron_.find_crossed(step_, crossed_);
+    if (!has_room_for_crossed()) return QpStatus::kFailed;
+  } while (add_crossed());
+  land_on_bounds();
   return QpStatus::kSolved;
 }
 

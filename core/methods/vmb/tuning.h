@@ -31,6 +31,16 @@ struct VmbTuning {
   double most_curvature = 5.8;
   double most_shear = 5.4;
 
+  // Above light_above variables a run has a phase with light_cuts cuts, light_terms terms of the
+  // metric and factors of its own on t. LightPhase says when.
+  double light_above = 100;
+  double light_cuts = 11;
+  double light_terms = 3;
+  double after_light_serious = 1.2;
+  double after_light_null = 0.86;
+  double most_coherence = 2;
+  double light_patience = 40;
+
   // How far cuts are lowered and tilted when f may be nonconvex.
   double flip = 1.11;
   double tilt = 4.6;
@@ -51,6 +61,7 @@ struct VmbTuning {
 
   double first_penalty = 0.41;  // times |g| / |gc|
   double penalty_margin = 2.4;  // over the multiplier
+  double correct_after = 5;     // null steps in a row, before a second-order correction
 };
 
 }  // namespace nso

@@ -37,7 +37,7 @@ Result solve(const Task& task, const VmbOptions& options, const VmbTuning& tunin
 }
 
 Result solve(const Task& task, const VmbOptions& options) {
-  return solve(task, options, VmbTuning());
+  return solve(task, options, VmbTuning{});
 }
 
 Method vmb_method() {

@@ -21,6 +21,7 @@ void VmbMethod::resume_model(const WarmStart& warm) {
   const WarmStart::State& state = *warm.state;
   typical_slope_ = state.typical_slope;
   next_review_ = -1;
+  light_.end();
   first_x_ = state.first_x;
   first_f_ = state.first_f;
   first_fall_ = state.first_fall;
