@@ -22,7 +22,9 @@ class Applications(Case):
 
     def run_oracles(self, names, **keys):
         script = need_shared(self, "applications/applications.py")
-        problems = [{"oracle": f"OPENBLAS_NUM_THREADS=1 python3 {script} {name}"} for name in names]
+        # The oracles' last bits, and with them the runs, must not depend on the processor.
+        command = f"OPENBLAS_NUM_THREADS=1 OPENBLAS_CORETYPE=Nehalem python3 {script}"
+        problems = [{"oracle": f"{command} {name}"} for name in names]
         shutil.rmtree("out", ignore_errors=True)
         return self.sweep(problems=problems, **keys)
 
@@ -32,6 +34,10 @@ class Applications(Case):
         for record in runs + self.run_oracles(["svm-dual", "hs71", "hs106"], solvers=["vmb"]):
             with self.subTest(record["problem"], replicate=record["replicate"]):
                 self.assertLess(max(record["error"], record["violation"]), 1e-6)
+
+    def test_vmb_solves_basis_pursuit_with_its_rows_folded(self):
+        for record in self.run_oracles(["basis-pursuit", "basis-pursuit-400"], solvers=["vmb"]):
+            self.assertLess(max(record["error"], record["violation"]), 1e-6, record["problem"])
 
     def expect_no_false_verdict(self, runs):
         for record in runs:

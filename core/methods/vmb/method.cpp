@@ -239,7 +239,24 @@ std::size_t VmbMethod::patience() const {
   return kPatience + (certifying_ ? std::min(steps, kMostWhileCertifying) : steps);
 }
 
+// Weights that are too small give the merit an infeasible minimum, which is not worth finding
+// exactly. The sign is a long stretch over which the merit moves by a tiny share of the charge.
+bool VmbMethod::creeps_outside() {
+  constexpr double kShareOfCharge = 0.01;
+  constexpr double kMostGrowth = 1e6;  // beyond this the problem may be infeasible
+  const ExactPenalty& penalty = merit_.penalty();
+  const bool creeps =
+      centre_.user.c > options_.feasibility_tolerance && !charge_is_negligible() &&
+      penalty.growth() < kMostGrowth &&
+      std::abs(centre_.scaled.f - creep_start_) <= kShareOfCharge * penalty.charge(centre_.user);
+  if (creeps && 10 * ++creep_steps_ <= patience()) return false;
+  creep_start_ = centre_.scaled.f;
+  creep_steps_ = 0;
+  return creeps;
+}
+
 void VmbMethod::watch_progress() {
+  if (creeps_outside()) return enforce_constraints(false);
   if (centre_.scaled.f < milestone_ - negligible_decrease()) {
     milestone_ = centre_.scaled.f;
     idle_steps_ = 0;

@@ -32,6 +32,7 @@ class VmbMethod {
   void move_centre();
   void restart_model(double radius);
   std::size_t patience() const;
+  bool creeps_outside();
   void watch_progress();
 
   void resume_model(const WarmStart& warm);
@@ -83,6 +84,8 @@ class VmbMethod {
   // Once the merit is shown to be minimal, any feasible point with f up to this is a solution.
   double proven_level_ = -kInfinity;
   double null_steps_ = 0;  // in a row; infinite after a correction that succeeded
+  double creep_start_ = 0;
+  std::size_t creep_steps_ = 0;
   bool has_duals_ = false;
   int repairs_ = 0;  // of the model, since the last evaluation
   // Since the merit last fell by more than a negligible amount:
