@@ -55,6 +55,7 @@ void steps(benchmark::State& state, const std::string& id) {
                                        .upper = problem.upper,
                                        .callback = watch}},
                                      options);
+    if (result.iterations <= kFirst) return state.SkipWithError("the run ended too soon");
     state.counters["per"] = static_cast<double>(result.iterations - kFirst);
   }
 }
@@ -63,8 +64,7 @@ void steps(benchmark::State& state, const std::string& id) {
 
 int main(int argc, char** argv) {
   nso::micro::add("step/product", product);
-  for (const char* id :
-       {"chained-lq:1000", "chained-mifflin2:1000", "set-covering:1000:1", "box10-6:1000"})
+  for (const char* id : {"chained-mifflin2:1000", "held-karp:1000:1", "set-covering:1000:1"})
     nso::micro::add(std::string("step/") + id, [id](benchmark::State& state) { steps(state, id); });
   return nso::micro::run(argc, argv);
 }
