@@ -16,8 +16,6 @@ constexpr double kSeriousShare = 1e-4;
 constexpr double kMostDrift = 0.01;
 // In negligible decreases.
 constexpr double kApproachFall = 10;
-// Times |g| / |gc|.
-constexpr double kHeavyWeight = 2;
 
 }  // namespace
 
@@ -132,37 +130,6 @@ void VmbMethod::take_step() {
   watch_progress();
 }
 
-void VmbMethod::accept_if_proven(const Point& point) {
-  if (point.f <= proven_level_ && point.c <= options_.feasibility_tolerance)
-    converge(point, "a feasible point has the least value of the penalty function");
-}
-
-// Where f fell but a curved constraint spoilt the step, the step is bent back to that constraint.
-// True if that moves the centre.
-bool VmbMethod::correct_step(double predicted) {
-  constexpr int kMostTries = 8;
-  constexpr double kWantedShare = 0.1;
-  const double enough = centre_.scaled.f + kWantedShare * predicted;
-  correction_.begin(model_.step());
-  for (int tries = 0;
-       tries < kMostTries && trial_.user.f < enough && correction_.improve(trial_.user); ++tries) {
-    null_steps_ = 0;
-    merit_.polyhedron().move(centre_.user.x, correction_.step(), trial_.user.x);
-    if (!run_.evaluate(trial_.user)) return false;
-    merit_.convert(trial_);
-    const bool serious =
-        trial_.scaled.f < enough && std::isfinite(dot(trial_.scaled.g, trial_.scaled.g));
-    if (serious) {
-      move_centre();
-      null_steps_ = kInfinity;
-    }
-    run_.count(serious ? Step::kSerious : Step::kNull, centre_.user);
-    accept_if_proven(serious ? centre_.user : trial_.user);
-    if (serious || run_.done()) return serious;
-  }
-  return false;
-}
-
 // The light phase ends with a t that is far too small, so the full model starts with a longer step.
 void VmbMethod::leave_light_phase() {
   light_.end();
@@ -200,29 +167,10 @@ void VmbMethod::adapt_to_serious_step(double share, double length, bool new_piec
   if (share > tuning_.good_share) barred_length_ = std::max(barred_length_, radius_);
 }
 
-// A constraint that a serious step violates further gets a weight well above its multiplier. Old
-// cuts stay, as they still pass below the merit.
 void VmbMethod::move_centre() {
-  ExactPenalty& penalty = merit_.penalty();
-  if (penalty.size() > 0) model_.mean_attachment(factors_.size(), forces_);
+  if (merit_.penalty().size() > 0) model_.mean_attachment(factors_.size(), forces_);
   std::swap(centre_, trial_);
-  bool raised = false;
-  for (std::size_t j = 0; j < penalty.size(); ++j) {
-    const double before = penalty.violation(trial_.user, j);
-    const double factor = tuning_.penalty_margin * std::abs(forces_[j]) / penalty.weight(j);
-    const double now = penalty.violation(centre_.user, j);
-    // A constraint that is itself a kink, as |c| is, always seems to need more weight.
-    const bool heavy =
-        now <= worst_violations_[j] &&
-        penalty.weight(j) > kHeavyWeight * penalty.slope_ratio(centre_.user, j, merit_.units());
-    worst_violations_[j] = std::max(worst_violations_[j], now);
-    if (!(before > 0 && now > std::max(before, options_.feasibility_tolerance) && factor > 1) ||
-        heavy)
-      continue;
-    penalty.raise(factor, j);
-    raised = true;
-  }
-  if (raised) {
+  if (raise_weights()) {
     model_.note_raised_weights();
     merit_.convert(centre_);
     milestone_ = centre_.scaled.f;
@@ -237,22 +185,6 @@ std::size_t VmbMethod::patience() const {
   constexpr std::size_t kMostWhileCertifying = 1000;
   const std::size_t steps = kPatiencePerCut * std::min(factors_.size(), model_.most_cuts());
   return kPatience + (certifying_ ? std::min(steps, kMostWhileCertifying) : steps);
-}
-
-// Weights that are too small give the merit an infeasible minimum, which is not worth finding
-// exactly. The sign is a long stretch over which the merit moves by a tiny share of the charge.
-bool VmbMethod::creeps_outside() {
-  constexpr double kShareOfCharge = 0.01;
-  constexpr double kMostGrowth = 1e6;  // beyond this the problem may be infeasible
-  const ExactPenalty& penalty = merit_.penalty();
-  const bool creeps =
-      centre_.user.c > options_.feasibility_tolerance && !charge_is_negligible() &&
-      penalty.growth() < kMostGrowth &&
-      std::abs(centre_.scaled.f - creep_start_) <= kShareOfCharge * penalty.charge(centre_.user);
-  if (creeps && 10 * ++creep_steps_ <= patience()) return false;
-  creep_start_ = centre_.scaled.f;
-  creep_steps_ = 0;
-  return creeps;
 }
 
 void VmbMethod::watch_progress() {

@@ -10,7 +10,7 @@
 namespace nso {
 
 // The loop of vmb. Its phases are in method.cpp (steps), method_start.cpp (the first point and the
-// units) and method_stop.cpp (the verdicts).
+// units), method_constraints.cpp and method_stop.cpp (the verdicts).
 class VmbMethod {
  public:
   VmbMethod(Run& run, const VmbOptions& options, const VmbTuning& tuning);
@@ -21,19 +21,23 @@ class VmbMethod {
   static constexpr int kMostRepairs = 3;
   // Once the stop test has been called, this many negligible decreases are not worth a step.
   static constexpr double kSlack = 2;
+  static constexpr double kLargestPenaltyGrowth = 1e12;
 
   bool find_step();
   void take_step();
   void observe_trial(bool serious, bool new_piece);
   void adapt_to_serious_step(double share, double length, bool new_piece);
-  bool correct_step(double predicted);
-  void accept_if_proven(const Point& point);
   void leave_light_phase();
   void move_centre();
   void restart_model(double radius);
   std::size_t patience() const;
-  bool creeps_outside();
   void watch_progress();
+
+  bool raise_weights();
+  bool creeps_outside();
+  void enforce_constraints(bool stationary);
+  void accept_if_proven(const Point& point);
+  bool correct_step(double predicted);
 
   void resume_model(const WarmStart& warm);
   void save(WarmStart& warm);
@@ -58,7 +62,6 @@ class VmbMethod {
   bool is_worth_probing(const VmbModel::Aggregate& aggregate) const;
   double leniency() const;
   void stop_or_repair(double residual, double distance);
-  void enforce_constraints(bool stationary);
   bool charge_is_negligible() const {
     return merit_.penalty().charge(centre_.user) <= kSlack * negligible_decrease();
   }

@@ -6,12 +6,10 @@
 #include <utility>
 
 #include "methods/vmb/method.h"
-#include "nso/numbers.h"
 
 namespace nso {
 namespace {
 
-constexpr double kLargestPenaltyGrowth = 1e12;
 constexpr int kRebuildsUnderNoise = 2;
 // The share of each limit on the aggregate that is allowed at first, and the steps without progress
 // after which all of it is.
@@ -193,47 +191,6 @@ void VmbMethod::stop_or_repair(double residual, double distance) {
   radius_ = 0.5 * near;
   barred_length_ = local || traits_.noise > 0 ? kInfinity : near;
   if (!flat) restart_model(kRestartLength * radius_);
-}
-
-// The merit can fall no further, but the centre is not feasible. Only where f has come to count for
-// nothing beside the violation, and the cuts of that cancel, is the problem called infeasible.
-void VmbMethod::enforce_constraints(bool stationary) {
-  ExactPenalty& penalty = merit_.penalty();
-  const double tolerance = options_.feasibility_tolerance;
-  const bool polishing = charge_is_negligible();
-  const double charge = penalty.charge(centre_.user);
-  if (charge == 0 ||
-      penalty.growth() >= (polishing ? square(kLargestPenaltyGrowth) : kLargestPenaltyGrowth)) {
-    if (stationary && run_.best().violation > tolerance)
-      return run_.finish(Status::kInfeasible,
-                         "the violation has a local minimum of " + number_text(centre_.user.c));
-    return run_.finish(Status::kStalled,
-                       "larger weights leave a violation of " + number_text(centre_.user.c));
-  }
-  for (std::size_t j = 0; j < penalty.size(); ++j) {
-    const double violation = penalty.violation(centre_.user, j);
-    if (polishing
-            ? violation <= tolerance
-            : violation * penalty.weight(j) < charge / static_cast<double>(10 * penalty.size()))
-      continue;
-    // In the end, a violation of the size of the tolerance must cost more than is negligible.
-    const double enough =
-        polishing
-            ? negligible_decrease() / (penalty.weight(j) * std::max(tolerance, 1e-3 * violation))
-            : 0;
-    penalty.raise(std::max(10.0, enough), j);
-  }
-  if (penalty.charge(centre_.user) == charge)
-    return run_.finish(Status::kStalled,
-                       "rounding leaves a linear row violated by " + number_text(centre_.user.c));
-  merit_.convert(centre_);
-  merit_.observe(centre_, 0, centre_.scaled.f, size_of_f());
-  model_.note_raised_weights();
-  approach_.forget();
-  model_.add_centre();
-  milestone_ = centre_.scaled.f;
-  tested_t_ = 0;
-  barred_length_ = kInfinity;
 }
 
 // With constraints, the lowest f that was seen may owe that to the feasibility tolerance.
