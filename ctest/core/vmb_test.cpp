@@ -72,6 +72,19 @@ TEST(Vmb, SolvesMaximaOfAThousandTerms) {
   EXPECT_LE(runs[0].evaluations, 1100);
 }
 
+TEST(Vmb, AStartNearTheAnswerSavesEvaluations) {
+  const std::string id = "set-covering:200:1001";
+  const Problem problem = make_problem(id);
+  const Traits traits{.convex = true, .lower = problem.lower};
+  const Result cold = Spy(objective_of(id)).solve("vmb", problem.x0, {}, traits);
+  Values near = cold.x;
+  Random random(1);
+  for (double& entry : near) entry *= random.uniform(0.999, 1.001);
+  const Result again = Spy(objective_of(id)).solve("vmb", near, {}, traits);
+  EXPECT_EQ(again.status, Status::kConverged);
+  EXPECT_LT(again.evaluations, cold.evaluations / 2);
+}
+
 TEST(Vmb, BeatsPenaltyUnderConstraints) {
   for (const std::string suite : {"constrained", "group2"}) {
     const auto ours = run_spec(R"({"solvers": "vmb", "problems": ")" + suite + "\"}");

@@ -17,6 +17,7 @@ class LightPhase {
 
   bool has_many_variables() const { return !path_.empty(); }
   bool is_on() const { return has_many_variables() && !over_ && steps_ >= kFullSteps; }
+  bool is_starting() const { return steps_ == kFullSteps; }
   // The small model has had its steps since the stop test was first called.
   bool is_spent() const { return is_on() && steps_since_test_ > tuning_.light_patience; }
   void end() { over_ = true; }

@@ -127,6 +127,8 @@ void VmbMethod::take_step() {
   if (run_.iterations() == next_review_) review_units();
   light_.count_step(tested_t_ > 0, new_piece);
   if (light_.is_spent()) return leave_light_phase();
+  // A convex f that has yet to fall was started near its minimum, where every cut is needed.
+  if (light_.is_starting() && model_.is_convex() && centre_.user.f == first_f_) light_.end();
   watch_progress();
 }
 
