@@ -1,9 +1,9 @@
 #pragma once
 
-#include <cmath>
 #include <cstddef>
 #include <utility>
 
+#include "methods/vmb/units.h"
 #include "nso/linalg.h"
 
 namespace nso {
@@ -26,9 +26,7 @@ class Approach {
 
   // NaN until the merit has fallen that far.
   double slope(ConstSpan x, double f, ConstSpan units) const {
-    double sum = 0;
-    for (std::size_t i = 0; i < x.size(); ++i) sum += square((x[i] - older_[i]) / units[i]);
-    return (older_f_ - f) / std::sqrt(sum);
+    return (older_f_ - f) / distance_in_units(x, older_, units);
   }
 
  private:

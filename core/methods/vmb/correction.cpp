@@ -48,8 +48,7 @@ bool Correction::improve(const Point& point) {
     for (const std::size_t limit : crossed_) {
       if (std::find(limits_.begin(), limits_.end(), limit) != limits_.end()) continue;
       limits_.push_back(limit);
-      fill(normal_, 0);
-      polyhedron.for_normal(limit, [&](std::size_t i, double entry) { normal_[i] = entry; });
+      polyhedron.write_normal(limit, normal_);
       if (!add_row(polyhedron.room(limit))) return false;
       if (polyhedron.is_equality(limit)) qp_.set_side(qp_.size() - 1, Side::kEqual);
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <memory>
 #include <utility>
 
 namespace nso {
@@ -31,7 +32,9 @@ VmbMethod::VmbMethod(Run& run, const VmbOptions& options, const VmbTuning& tunin
       model_(run, MemoryBudget(options, centre_.user.x.size(), run.task().has_bounds()), tuning,
              merit_, centre_, light_),
       approach_(centre_.user.x.size()),
-      correction_(merit_, merit_.penalty().size() > 0 ? centre_.user.x.size() : 0),
+      correction_(merit_.penalty().size() > 0
+                      ? std::make_unique<Correction>(merit_, centre_.user.x.size())
+                      : nullptr),
       factors_(centre_.user.x.size()),
       forces_(merit_.penalty().size()),
       worst_violations_(forces_) {}
@@ -117,7 +120,7 @@ void VmbMethod::take_step() {
   }
   run_.count(serious ? Step::kSerious : Step::kNull, centre_.user);
   accept_if_proven(serious ? centre_.user : trial_.user);
-  if (!run_.done() && null_steps_ >= tuning_.correct_after && merit_.penalty().size() > 0 &&
+  if (!run_.done() && correction_ && null_steps_ >= tuning_.correct_after &&
       correct_step(predicted)) {
     t_ *= 2;
     radius_ = std::max(radius_, 2 * length);
@@ -172,12 +175,7 @@ void VmbMethod::adapt_to_serious_step(double share, double length, bool new_piec
 void VmbMethod::move_centre() {
   if (merit_.penalty().size() > 0) model_.mean_attachment(factors_.size(), forces_);
   std::swap(centre_, trial_);
-  if (raise_weights()) {
-    model_.note_raised_weights();
-    merit_.convert(centre_);
-    milestone_ = centre_.scaled.f;
-    approach_.forget();
-  }
+  if (raise_weights()) adopt_raised_weights();
   approach_.note(centre_.user.x, centre_.scaled.f, kApproachFall * negligible_decrease());
   model_.add_centre();
 }

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 
 #include "methods/vmb/approach.h"
 #include "methods/vmb/correction.h"
@@ -34,6 +35,7 @@ class VmbMethod {
   void watch_progress();
 
   bool raise_weights();
+  void adopt_raised_weights();
   bool creeps_outside();
   void enforce_constraints(bool stationary);
   void accept_if_proven(const Point& point);
@@ -77,7 +79,7 @@ class VmbMethod {
   LightPhase light_;
   VmbModel model_;
   Approach approach_;
-  Correction correction_;
+  std::unique_ptr<Correction> correction_;  // null without nonlinear constraints
   Values first_x_, factors_, forces_, worst_violations_;
   double t_ = 1;
   double radius_ = 0;  // the trust radius

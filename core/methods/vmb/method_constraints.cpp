@@ -38,6 +38,14 @@ bool VmbMethod::raise_weights() {
   return raised;
 }
 
+// The merit is now another function, and progress on the old one says nothing of it.
+void VmbMethod::adopt_raised_weights() {
+  merit_.convert(centre_);
+  model_.note_raised_weights();
+  milestone_ = centre_.scaled.f;
+  approach_.forget();
+}
+
 // Weights that are too small give the merit an infeasible minimum, which is not worth finding
 // exactly. The sign is a long stretch over which the merit moves by a tiny share of the charge.
 bool VmbMethod::creeps_outside() {
@@ -85,12 +93,9 @@ void VmbMethod::enforce_constraints(bool stationary) {
   if (penalty.charge(centre_.user) == charge)
     return run_.finish(Status::kStalled,
                        "rounding leaves a linear row violated by " + number_text(centre_.user.c));
-  merit_.convert(centre_);
+  adopt_raised_weights();
   merit_.observe(centre_, 0, centre_.scaled.f, size_of_f());
-  model_.note_raised_weights();
-  approach_.forget();
   model_.add_centre();
-  milestone_ = centre_.scaled.f;
   tested_t_ = 0;
   barred_length_ = kInfinity;
 }
@@ -106,11 +111,11 @@ bool VmbMethod::correct_step(double predicted) {
   constexpr int kMostTries = 8;
   constexpr double kWantedShare = 0.1;
   const double enough = centre_.scaled.f + kWantedShare * predicted;
-  correction_.begin(model_.step());
+  correction_->begin(model_.step());
   for (int tries = 0;
-       tries < kMostTries && trial_.user.f < enough && correction_.improve(trial_.user); ++tries) {
+       tries < kMostTries && trial_.user.f < enough && correction_->improve(trial_.user); ++tries) {
     null_steps_ = 0;
-    merit_.polyhedron().move(centre_.user.x, correction_.step(), trial_.user.x);
+    merit_.polyhedron().move(centre_.user.x, correction_->step(), trial_.user.x);
     if (!run_.evaluate(trial_.user)) return false;
     merit_.convert(trial_);
     const bool serious =

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "methods/vmb/method.h"
+#include "methods/vmb/units.h"
 
 namespace nso {
 namespace {
@@ -33,10 +34,7 @@ double VmbMethod::negligible_decrease() const {
 }
 
 double VmbMethod::way_from_start() const {
-  double travelled = 0;
-  for (std::size_t i = 0; i < first_x_.size(); ++i)
-    travelled += square((centre_.user.x[i] - first_x_[i]) / merit_.units()[i]);
-  return std::max(std::sqrt(travelled), first_radius_);
+  return std::max(distance_in_units(centre_.user.x, first_x_, merit_.units()), first_radius_);
 }
 
 double VmbMethod::near_radius() const {

@@ -202,9 +202,7 @@ bool VmbModel::has_drifted(double allowance) {
     } else if (polyhedron_.is_bound(bundle_[i].limit)) {
       continue;
     } else {
-      polyhedron_.for_normal(bundle_[i].limit,
-                             [&](std::size_t j, double entry) { rise += entry * step_[j]; });
-      rise -= held_rise_of_row(bundle_[i].limit);
+      rise = polyhedron_.normal_dot(bundle_[i].limit, step_) - held_rise_of_row(bundle_[i].limit);
     }
     const double gap = std::abs(rise - dot(bundle_.qp().gradient(i), z_));
     if (gap * (bundle_[i].is_limit() ? std::abs(weight(i)) : 1) > allowance) return true;

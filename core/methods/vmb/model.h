@@ -92,7 +92,8 @@ class VmbModel {
   void drop_idle_limits(std::int64_t idle_time);
   void hide_held(Span v) const;
   void refresh_limits();
-  bool has_room_for_crossed();
+  void find_crossed();
+  bool has_room_for_crossed() const;
   bool add_crossed();
   void land_on_bounds();
   QpStatus solve_with_working_set();
@@ -126,8 +127,9 @@ class VmbModel {
   std::int64_t first_current_ = 0;
   std::int64_t solved_at_ = 0;  // how many cuts had been added at the last solve
   std::vector<bool> in_qp_;     // for each limit
-  std::vector<std::size_t> crossed_, released_;
-  std::vector<std::size_t> held_;  // limits of variables that steps leave on their bounds
+  std::vector<std::size_t> crossed_;
+  std::vector<std::size_t> switched_;  // limits that are just being held or released
+  std::vector<std::size_t> held_;      // limits of variables that steps leave on their bounds
   Values step_, z_, sum_, work_, image_;
   Values held_moves_;  // to the bounds of the held variables, and 0 for the others
   Aggregate aggregate_;

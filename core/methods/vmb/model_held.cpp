@@ -32,11 +32,8 @@ double VmbModel::held_rise(ConstSpan gradient) const {
 }
 
 double VmbModel::held_rise_of_row(std::size_t limit) const {
-  double rise = 0;
-  if (held_.empty() || polyhedron_.is_bound(limit)) return rise;
-  polyhedron_.for_normal(limit,
-                         [&](std::size_t j, double entry) { rise += entry * held_moves_[j]; });
-  return rise;
+  if (held_.empty() || polyhedron_.is_bound(limit)) return 0;
+  return polyhedron_.normal_dot(limit, held_moves_);
 }
 
 // The QP has J' g with the held entries of g hidden, so variable j adds or takes g_j J' e_j.
@@ -51,9 +48,7 @@ void VmbModel::shift_gradients(const std::vector<std::size_t>& limits, double si
     for (std::size_t k = 0; k < slopes.size(); ++k) metric_.row(limits[first + k] / 2, rows_[k]);
     for (std::size_t i = 0; i < bundle_.size(); ++i) {
       if (is_row(i)) {
-        fill(work_, 0);
-        polyhedron_.for_normal(bundle_[i].limit,
-                               [&](std::size_t j, double entry) { work_[j] = entry; });
+        polyhedron_.write_normal(bundle_[i].limit, work_);
       } else if (bundle_[i].is_limit()) {
         continue;
       }
@@ -77,24 +72,24 @@ bool VmbModel::release_held() {
     const double push = -Polyhedron::sign(limit) * sum_[limit / 2];
     return push < 0 || t_ * stretch * push < polyhedron_.room(limit);
   };
-  released_.clear();
-  std::copy_if(held_.begin(), held_.end(), std::back_inserter(released_), released);
+  switched_.clear();
+  std::copy_if(held_.begin(), held_.end(), std::back_inserter(switched_), released);
   std::erase_if(held_, released);
-  shift_gradients(released_, 1);
-  return !released_.empty();
+  shift_gradients(switched_, 1);
+  return !switched_.empty();
 }
 
 // Takes the bounds out of crossed_, and holds their variables, if they are more than `few`.
 bool VmbModel::hold_crossed(std::size_t few) {
   const auto is_new_bound = [&](std::size_t limit) {
-    return polyhedron_.is_bound(limit) && !in_qp_[limit] && !in_qp_[limit ^ 1U];
+    return polyhedron_.is_bound(limit) && !in_qp_[limit ^ 1U];
   };
-  released_.clear();
-  std::copy_if(crossed_.begin(), crossed_.end(), std::back_inserter(released_), is_new_bound);
-  if (released_.size() <= few) return false;
+  switched_.clear();
+  std::copy_if(crossed_.begin(), crossed_.end(), std::back_inserter(switched_), is_new_bound);
+  if (switched_.size() <= few) return false;
   std::erase_if(crossed_, is_new_bound);
-  held_.insert(held_.end(), released_.begin(), released_.end());
-  shift_gradients(released_, -1);
+  held_.insert(held_.end(), switched_.begin(), switched_.end());
+  shift_gradients(switched_, -1);
   return true;
 }
 
@@ -134,7 +129,7 @@ QpStatus VmbModel::solve_with_working_set() {
   if (measure_held_moves()) refresh_all(false);
   refresh_limits();
   for (int rounds = 0; solve_qp() == QpStatus::kSolved;) {
-    polyhedron_.find_crossed(step_, crossed_);
+    find_crossed();
     const bool released = rounds < kMostRounds && release_held();
     const bool held = hold_crossed(most_limits_ > 0 ? kFewCrossed : 0);
     rounds += held ? 1 : 0;

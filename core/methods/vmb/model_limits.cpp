@@ -17,8 +17,7 @@ void VmbModel::refresh_limit(std::size_t i, bool gradient_is_stale) {
       metric_.row(limit / 2, out);
       return scale(Polyhedron::sign(limit), out);
     }
-    fill(work_, 0);
-    polyhedron_.for_normal(limit, [&](std::size_t j, double entry) { work_[j] = entry; });
+    polyhedron_.write_normal(limit, work_);
     hide_held(work_);
     metric_.to_model(work_, out);
   });
@@ -40,8 +39,13 @@ void VmbModel::refresh_limits() {
   }
 }
 
-bool VmbModel::has_room_for_crossed() {
+// The limits that the step crosses and the QP lacks.
+void VmbModel::find_crossed() {
+  polyhedron_.find_crossed(step_, crossed_);
   std::erase_if(crossed_, [&](std::size_t limit) { return in_qp_[limit]; });
+}
+
+bool VmbModel::has_room_for_crossed() const {
   return bundle_.size() - bundle_.cut_count() + crossed_.size() <= most_limits_;
 }
 
@@ -69,7 +73,7 @@ QpStatus VmbModel::solve_with_limits() {
   refresh_limits();
   do {
     if (const QpStatus status = solve_qp(); status != QpStatus::kSolved) return status;
-    polyhedron_.find_crossed(step_, crossed_);
+    find_crossed();
     if (!has_room_for_crossed()) return QpStatus::kFailed;
   } while (add_crossed());
   land_on_bounds();

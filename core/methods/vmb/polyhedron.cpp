@@ -47,6 +47,17 @@ void Polyhedron::set_origin(ConstSpan x) {
   }
 }
 
+void Polyhedron::write_normal(std::size_t limit, Span out) const {
+  fill(out, 0);
+  for_normal(limit, [out](std::size_t i, double entry) { out[i] = entry; });
+}
+
+double Polyhedron::normal_dot(std::size_t limit, ConstSpan step) const {
+  double sum = 0;
+  for_normal(limit, [&](std::size_t i, double entry) { sum += entry * step[i]; });
+  return sum;
+}
+
 double Polyhedron::room(std::size_t limit) const {
   const std::size_t k = limit / 2;
   const double gap = sign(limit) > 0 ? upper_[k] - values_[k] : values_[k] - lower_[k];

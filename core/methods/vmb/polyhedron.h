@@ -41,6 +41,8 @@ class Polyhedron {
         visit(entry.column, sign(limit) * entry.value * units_[entry.column]);
     }
   }
+  void write_normal(std::size_t limit, Span out) const;
+  double normal_dot(std::size_t limit, ConstSpan step) const;
   void find_crossed(ConstSpan step, std::vector<std::size_t>& crossed) const;
   bool origin_keeps_rows() const;
   // How large the numbers are whose sum is the room.

@@ -45,6 +45,12 @@ double equalising_factor(double slope, double typical) {
                    : 1;
 }
 
+double distance_in_units(ConstSpan x, ConstSpan y, ConstSpan units) {
+  double sum = 0;
+  for (std::size_t i = 0; i < x.size(); ++i) sum += square((x[i] - y[i]) / units[i]);
+  return std::sqrt(sum);
+}
+
 // Curtis and Reid's scaling, by a few sweeps over the logarithms.
 Values column_slopes(const SparseMatrix& rows, std::size_t n) {
   constexpr int kSweeps = 8;
