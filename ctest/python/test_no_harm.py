@@ -79,6 +79,28 @@ class Probes(InAFolder):
         ).stderr
         self.assertIn("no function is probed", said)
 
+    def test_the_order_of_parallel_evaluations_is_no_change(self):
+        shuffled = "list(pool.map(task, random.SystemRandom().sample(points, len(points))))"
+        parts = dict(
+            setup="import random; from concurrent.futures import ThreadPoolExecutor\n"
+                  "points = [[k, 9] for k in range(20)]",
+            last=f"with ThreadPoolExecutor(2) as pool: {shuffled}",
+            answer="sys.argv[1]",
+        )
+        self.study("1", **parts)
+        stored = nsobench.load("runs")
+        self.assertTrue(stored[0]["parallel"])
+        self.assertNotIn("cannot be shown", self.python("main.py", "1").stderr)
+        self.assertEqual(nsobench.load("runs"), stored)
+        self.assertEqual(self.python("main.py", "2").stdout, "2\n")
+
+        edit("main.py", "rerun_changed=True", "rerun_changed=True, max_evaluations=30")
+        shutil.rmtree("runs")
+        self.python("main.py", "1")
+        stored = nsobench.load("runs")
+        self.assertIn("the budget cuts", self.python("main.py", "1").stderr)
+        self.assertEqual(nsobench.load("runs"), stored)
+
     def test_a_new_folder_is_left_for_the_run_to_make(self):
         self.assertEqual(self.study(first="os.makedirs('new/folder')").stdout, "1\n")
 
