@@ -71,9 +71,8 @@ def _guard_paths(free: Iterable[str]) -> bool:
 def _refusal(call: int, error: int, argument: int = 0, test: int = _IF_ANY_BIT,
              value: int = 0) -> bytes:
     """Fails the call with this error, or only if its argument passes the test."""
-    tests = [(_LOAD, 0, 0, 16 + 8 * argument), (test, 0, 1, value)] * (
-        test == _IF_EQUAL or value > 0
-    )
+    is_tested = test == _IF_EQUAL or value > 0
+    tests = [(_LOAD, 0, 0, 16 + 8 * argument), (test, 0, 1, value)] if is_tested else []
     steps = [(_LOAD, 0, 0, 0), (_IF_EQUAL, 0, len(tests) + 1, call), *tests,
              (_RETURN, 0, 0, _FAIL | error)]
     return b"".join(struct.pack("HBBI", *step) for step in steps)

@@ -258,9 +258,11 @@ def nomad(task: Task, *, models_up_to: int = 6) -> Any:
     reason = found["stop_reason"].replace("No termination (all). ", "")
     has_ended = found["run_flag"] == 1 or "Min frame size reached" in reason
     # Its single best point can be an infeasible one, with a value far above the feasible ones.
-    feasible = found.get("x_best_feas") or [found.get("x_best")] * (found.get("h_best") == 0)
-    return {"x": feasible[0] if feasible else found.get("x_single_best", found.get("x_best")) or x0,
-            "message": reason, "success": has_ended and bool(feasible)}
+    feasible = found.get("x_best_feas")
+    if not feasible and found.get("h_best") == 0:
+        feasible = [found.get("x_best")]
+    x = feasible[0] if feasible else found.get("x_single_best", found.get("x_best")) or x0
+    return {"x": x, "message": reason, "success": has_ended and bool(feasible)}
 
 
 def pygranso(task: Task, *, opt_tol: float = 1e-8) -> Any:
