@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <iterator>
 #include <map>
 #include <set>
 #include <string>
@@ -18,12 +19,15 @@
 namespace nso {
 namespace {
 
-std::string in_words(const std::set<std::string>& items) {
-  std::vector<std::string> all(items.begin(), items.end());
+std::string in_words(std::vector<std::string> all, const char* conjunction) {
   if (all.size() < 2) return join(all, "");
   const std::string last = all.back();
   all.pop_back();
-  return join(all, ", ") + " and " + last;
+  return join(all, ", ") + conjunction + last;
+}
+
+std::string in_words(const std::set<std::string>& items) {
+  return in_words({items.begin(), items.end()}, " and ");
 }
 
 // One text in two forms.
@@ -92,6 +96,12 @@ void add_budget(const Dataset& data, Paragraph& paragraph) {
 }
 
 // An option that a built-in method has by default says nothing new.
+Settings telling_options(const Competitor& who) {
+  Settings options = who.has_defaults ? who.changed : who.options;
+  for (const char* budget : {"max_evaluations", "budget_factor"}) options.erase(budget);
+  return options;
+}
+
 std::string settings_of(const Dataset& data, const Competitor& who) {
   for (const auto& [folder, manifest] : data.folders) {
     for (const ArchiveEntry& entry : manifest.entries) {
@@ -99,27 +109,82 @@ std::string settings_of(const Dataset& data, const Competitor& who) {
         return "archived runs; " + entry.settings;
     }
   }
-  Settings options = who.has_defaults ? who.changed : who.options;
-  for (const char* budget : {"max_evaluations", "budget_factor"}) options.erase(budget);
+  const Settings options = telling_options(who);
   return options.empty() && who.has_defaults ? "default settings" : describe(options);
+}
+
+bool is_setting_of(const Competitor& who, const std::string& solver) {
+  return who.solver == solver && !who.archived && !who.shown.empty() &&
+         who.label == who.solver + " " + describe(who.shown);
+}
+
+// Empty unless these settings of one solver are all the combinations of some options' values.
+std::string grid_of(const std::vector<Competitor>& settings) {
+  if (settings.size() < 2) return "";
+  std::map<std::string, std::vector<std::string>> swept;
+  for (const Competitor& who : settings) {
+    for (const auto& [name, value] : who.shown) {
+      if (std::ranges::count(swept[name], to_string(value)) == 0)
+        swept[name].push_back(to_string(value));
+    }
+  }
+  std::size_t combinations = 1;
+  std::vector<std::string> parts;
+  Settings fixed = telling_options(settings[0]);
+  for (const auto& [name, values] : swept) {
+    combinations *= values.size();
+    parts.push_back(name + " = " + in_words(values, " or "));
+    fixed.erase(name);
+  }
+  const auto has_every_option = [&](const Competitor& who) {
+    return who.shown.size() == swept.size();
+  };
+  if (combinations != settings.size() || !std::ranges::all_of(settings, has_every_option))
+    return "";
+  return fmt::format("{} settings: {}{}", settings.size(), join(parts, "; "),
+                     fixed.empty() ? "" : "; all with " + describe(fixed));
+}
+
+struct Mention {
+  std::string name, cited, settings;
+};
+
+// A sweep is mentioned once, and not for each of its settings.
+std::vector<Mention> mentions_of(const Dataset& data) {
+  std::vector<Mention> mentions;
+  std::set<std::string> swept;
+  for (const Competitor& who : data.competitors) {
+    std::vector<Competitor> settings;
+    if (is_setting_of(who, who.solver)) {
+      if (swept.contains(who.solver)) continue;
+      std::ranges::copy_if(
+          data.competitors, std::back_inserter(settings),
+          [&](const Competitor& other) { return is_setting_of(other, who.solver); });
+    }
+    if (const std::string grid = grid_of(settings); !grid.empty()) {
+      swept.insert(who.solver);
+      mentions.push_back({who.solver, who.given_solver, grid});
+    } else {
+      mentions.push_back({who.label, who.given_solver, settings_of(data, who)});
+    }
+  }
+  return mentions;
 }
 
 void add_solvers(const Dataset& data, Paragraph& paragraph) {
   constexpr std::size_t kMostSolvers = 20;
-  const std::size_t count = std::min(data.competitors.size(), kMostSolvers);
+  const std::vector<Mention> mentions = mentions_of(data);
+  const std::size_t count = std::min(mentions.size(), kMostSolvers);
   for (std::size_t k = 0; k < count; ++k) {
-    const Competitor& who = data.competitors[k];
-    const bool is_last = k + 1 == data.competitors.size();
+    const bool is_last = k + 1 == mentions.size();
     paragraph.add(k > 0     ? (is_last ? " and " : ", ")
                   : is_last ? "The solver is "
                             : "The solvers are ");
-    paragraph.add(who.label, who.given_solver);
-    if (const std::string settings = settings_of(data, who); !settings.empty())
-      paragraph.add(" (" + settings + ")");
+    paragraph.add(mentions[k].name, mentions[k].cited);
+    if (!mentions[k].settings.empty()) paragraph.add(" (" + mentions[k].settings + ")");
   }
-  paragraph.add(count < data.competitors.size()
-                    ? fmt::format(" and {} more. ", data.competitors.size() - count)
-                    : ". ");
+  paragraph.add(count < mentions.size() ? fmt::format(" and {} more. ", mentions.size() - count)
+                                        : ". ");
 }
 
 // Python, the harness or another package loads these, and they compute nothing. The page's

@@ -147,10 +147,9 @@ Table ranking_table(const View& view, const Criterion& criterion,
   table.notes = {fmt::format(
       "{}; solved means that {}. Means are geometric with a shift of {}, and ratios "
       "are of shifted means. A failure is charged twice the most that any run spent on its "
-      "problem; "
-      "problems that "
-      "nobody solved count in the share only. Intervals: Clopper and Pearson's for the share, and "
-      "1000 bootstrap samples of problems for the rest.",
+      "problem; problems that nobody solved count in the share only. The verdict against the best "
+      "rests on 1000 bootstrap samples of problems. So does any interval that is shown, but for "
+      "that of the share, which is Clopper and Pearson's.",
       problems_text(view.contest), describe(criterion), shift_text(criterion))};
   if (!counts.empty()) add_runs_column(counts, table);
   add_misses(view, criterion, standings, table);

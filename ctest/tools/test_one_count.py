@@ -115,6 +115,23 @@ class OneCount(Case):
         self.assertEqual([text for text in texts if "ncvx" in text], ["ncvx"])
         self.assertIn("δ=10⁻³ ε=0.01", texts)
 
+    def test_the_text_names_a_sweep_once(self):
+        def text_of(*sweeps):
+            for sweep in sweeps:
+                self.nso("run", "cb2", "--solver", "ncvx", *sweep.split(), "--out", "runs")
+            self.nso("report", "runs", "--out", "report", "--convergence", 0)
+            return Path("report/section.tex").read_text()
+
+        noise = "--sweep eta=0,1e-4 --sweep rho=0.9"
+        text = text_of(f"--sweep epsilon=0.01,0.1 --sweep m=0.1,0.2,0.3 {noise}")
+        self.assertIn(r"The solver is ncvx~\cite{fuduli2004} (6 settings: epsilon = 0.01 or 0.1; "
+                      "m = 0.1, 0.2 or 0.3; all with rho=0.9). ", text)
+        self.assertIn("ranks the solvers with no noise.", text)
+        self.assertIn(r"ranks the solvers with $\eta$ = 1e-04.", text)
+        # With one setting more, they are no longer all the combinations.
+        text = text_of(f"--sweep epsilon=0.5 --sweep m=0.1 {noise}")
+        self.assertEqual(text.count(r"\cite{fuduli2004}"), 7)
+
     def test_names_and_references_are_whole(self):
         self.sweep(problems=PROBLEMS[:2], solvers=["ncvx"])
         self.nso("report", "out", "archive:lv25", "--solvers", "ncvx,NOMAD", "--rename",

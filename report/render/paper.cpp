@@ -45,6 +45,14 @@ bool is_printable(const Figure& figure, const Path& folder) {
          std::filesystem::exists(folder / "figures" / (figure.name + ".pdf"));
 }
 
+// Nothing, if the whole page is about one noise level.
+std::string under_condition(const Page& page, const Scope& scope) {
+  const bool has_others = std::ranges::any_of(page.sections, [&](const Section& section) {
+    return !section.scope.condition.empty() && section.scope.condition != scope.condition;
+  });
+  return has_others && !scope.condition.empty() ? " with " + escape_latex(scope.condition) : "";
+}
+
 }  // namespace
 
 double parse_length(const std::string& what, const std::string& text) {
@@ -85,7 +93,8 @@ std::string latex_section(const Page& page, const Path& folder) {
   std::string prose = page.setup_latex + "\n\n", floats;
   for (const std::string& paragraph : page.answer) prose += escape_latex(paragraph) + "\n";
   const auto add_table = [&](const Table& table, const std::string& content) {
-    prose += fmt::format("Table~\\ref{{tab:{}{}}} {}.\n", print.label_prefix, table.name, content);
+    prose += fmt::format("Table~\\ref{{tab:{}{}}} {}{}.\n", print.label_prefix, table.name, content,
+                         under_condition(page, table.scope));
     floats += render(table, TableFormat::kLatex, print);
   };
   prose += "\n";
@@ -98,8 +107,8 @@ std::string latex_section(const Page& page, const Path& folder) {
     const auto lead =
         std::ranges::find_if(section.figures, [](const Figure& one) { return one.scope.leads; });
     if (lead != section.figures.end() && is_printable(*lead, folder)) {
-      prose += fmt::format("Figure~\\ref{{fig:{}{}}} shows the performance profile.\n",
-                           print.label_prefix, lead->name);
+      prose += fmt::format("Figure~\\ref{{fig:{}{}}} shows the performance profile{}.\n",
+                           print.label_prefix, lead->name, under_condition(page, lead->scope));
       floats += figure_float(*lead, print, "\\nsofolder/");
     }
     for (const Table& table : section.tables) {
