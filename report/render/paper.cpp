@@ -53,6 +53,29 @@ std::string under_condition(const Page& page, const Scope& scope) {
   return has_others && !scope.condition.empty() ? " with " + escape_latex(scope.condition) : "";
 }
 
+// All its text comes before its floats, since a continued table ends the page.
+std::string section_of_paper(const Section& section, const PrintStyle& print, const Path& folder) {
+  constexpr std::size_t kMostFigures = 8;  // LaTeX holds only so many floats
+  std::string text = "\\section{" + escape_latex(section.heading) + "}\\suppressfloats[t]\n",
+              floats;
+  for (const std::string& paragraph : section.paragraphs) text += escape_latex(paragraph) + "\n\n";
+  std::size_t count = 0;
+  for (const Figure& figure : section.figures) {
+    if (!is_printable(figure, folder) || ++count > kMostFigures) continue;
+    if (count == 1)
+      text += fmt::format("The figures begin with Figure~\\ref{{fig:{}{}}}.\n", print.label_prefix,
+                          figure.name);
+    floats += figure_float(figure, print);
+  }
+  if (count > kMostFigures)
+    text += fmt::format("The first {} of {} are printed here.\n", kMostFigures, count);
+  for (const Table& table : section.tables) {
+    text += fmt::format("See Table~\\ref{{tab:{}{}}}.\n", print.label_prefix, table.name);
+    floats += render(table, TableFormat::kLatex, print);
+  }
+  return text + floats + (count + section.tables.size() > 1 ? "\\clearpage\n" : "");
+}
+
 }  // namespace
 
 double parse_length(const std::string& what, const std::string& text) {
@@ -123,7 +146,6 @@ std::string latex_section(const Page& page, const Path& folder) {
 }
 
 std::string latex_paper(const Page& page, const Path& folder) {
-  constexpr std::size_t kMostFigures = 8;  // of a section; LaTeX holds only so many floats
   PrintStyle print = page.print;
   print.two_columns = print.width <= kWidestColumn;
   print.table_width =
@@ -131,6 +153,7 @@ std::string latex_paper(const Page& page, const Path& folder) {
   std::string text = fmt::format(
       "% Run `pdflatex paper` twice in this "
       "folder.\n\\documentclass{}{{article}}\n\\usepackage{{graphicx}}\n{}"
+      "\\addtolength{{\\textheight}}{{130pt}}\\addtolength{{\\topmargin}}{{-70pt}}\n"
       "\\sloppy\\raggedbottom\\renewcommand{{\\dbltopfraction}}{{0.9}}\\renewcommand{{"
       "\\dblfloatpagefraction}}{{0.8}}\n\\begin{{document}}\n\\section*{{{}}}\\suppressfloats[t]\n",
       print.two_columns ? "[twocolumn]" : "", page_of_width(print.table_width),
@@ -138,24 +161,7 @@ std::string latex_paper(const Page& page, const Path& folder) {
   if (!page.setup.empty()) text += escape_latex(page.setup) + "\n\n";
   for (const std::string& paragraph : page.answer) text += escape_latex(paragraph) + "\n\n";
   for (const Table& table : page.rankings) text += render(table, TableFormat::kLatex, print);
-  for (const Section& section : page.sections) {
-    text += "\\section{" + escape_latex(section.heading) + "}\n";
-    for (const std::string& paragraph : section.paragraphs)
-      text += escape_latex(paragraph) + "\n\n";
-    std::size_t count = 0;
-    for (const Figure& figure : section.figures) {
-      if (is_printable(figure, folder) && ++count <= kMostFigures)
-        text += figure_float(figure, print);
-    }
-    if (count > 0)
-      text += fmt::format("The figures begin with Figure~\\ref{{fig:{}{}}}.\n", print.label_prefix,
-                          section.figures[0].name);
-    for (const Table& table : section.tables) {
-      text += fmt::format("See Table~\\ref{{tab:{}{}}}.\n", print.label_prefix, table.name) +
-              render(table, TableFormat::kLatex, print);
-    }
-    if (count > 0) text += "\\clearpage\n";
-  }
+  for (const Section& section : page.sections) text += section_of_paper(section, print, folder);
   return text + "\\end{document}\n";
 }
 
