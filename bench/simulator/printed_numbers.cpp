@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "nso/support/escape.h"
+#include "nso/support/unicode.h"
 #include "nso/text.h"
 #include "simulator/printed_field.h"
 
