@@ -102,7 +102,7 @@ class Gate(Case):
         for text, cause in [
                 (good[:len(good) // 2], "is not a baseline"), ("", "is not a baseline"),
                 (good.replace('"iterations":[', '"iterations":[1', 1), "damaged"),
-                (re.sub(r',\n  "error":.*\]', "", good, 1), "damaged"),
+                (re.sub(r',\n  "error":.*\]', "", good, count=1), "damaged"),
                 (good.replace('"draws": 40', '"draws": 41'), "40 draws, and not 41"),
                 (good.replace('"baseline_format": 2', '"baseline_format": 3'), "not known"),
                 (good.replace("wolfe", "mifflin1"), "made for another spec"),
@@ -195,8 +195,8 @@ class History(Case):
             if k == 0:
                 self.nso(*gate, "--update")
         self.git("bisect", "start", commits[9], commits[0])
-        self.assertIn(f"{commits[6]} is the first bad commit",
-                      self.git("bisect", "run", PROGRAM, *gate))
+        self.git("bisect", "run", PROGRAM, *gate)
+        self.assertEqual(self.git("rev-parse", "refs/bisect/bad").strip(), commits[6])
         said = self.nso("history", "h.jsonl", "--out", "page").stdout
         self.assertIn(f"came with {commits[6][:7]} (<b>step 6)", said)
         rows = list(csv.DictReader(Path("page/tables/commits.csv").read_text().splitlines()))
