@@ -101,6 +101,25 @@ class Probes(InAFolder):
         self.assertIn("the budget cuts", self.python("main.py", "1").stderr)
         self.assertEqual(nsobench.load("runs"), stored)
 
+    def test_a_probe_in_the_process_of_the_run_leaves_nothing_running(self):
+        write("main.py", """
+            import multiprocessing, os, threading, time
+            from nsobench._studies.tried import probing
+            def examination(start):
+                def examine(findings, send):
+                    findings["began"] = True
+                    start()
+                    findings["started"] = True
+                return examine
+            if __name__ == "__main__":
+                starts = [threading.Thread(target=time.sleep, args=[1]).start] + [
+                    multiprocessing.get_context(way).Process(target=time.sleep, args=[1]).start
+                    for way in ["fork", "spawn", "forkserver"]]
+                print(probing.here([*map(examination, starts)], probing.Limits()))
+                with multiprocessing.get_context("forkserver").Pool(1) as pool:
+                    print(pool.map(abs, [-3]))""")
+        self.assertEqual(self.python("main.py").stdout, f"{[{'began': True}] * 4}\n[3]\n")
+
     def test_a_new_folder_is_left_for_the_run_to_make(self):
         self.assertEqual(self.study(first="os.makedirs('new/folder')").stdout, "1\n")
 

@@ -3,6 +3,7 @@
 This sees only what Python itself does. The system's confinement refuses the rest.
 """
 
+import _posixsubprocess
 import builtins
 import functools
 import io
@@ -13,13 +14,16 @@ import tempfile
 import threading
 import warnings
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
-from typing import Any, Iterator, Optional, Set, Tuple
+from typing import Any, Callable, Iterator, Optional, Set, Tuple
 
 _WRITING = os.O_WRONLY | os.O_RDWR | os.O_TRUNC | os.O_CREAT
 _CHANGES = ("os.remove", "os.rename", "os.rmdir", "os.truncate", "os.link", "os.symlink",
             "shutil.rmtree", "os.mkdir")
 _PROGRAMS = ("subprocess.Popen", "os.system", "os.posix_spawn")
 _STARTS = (*_PROGRAMS, "os.fork", "_thread.start_new_thread", "_thread.start_joinable_thread")
+# Some versions of Python tell no audit hook of these. The first is how multiprocessing spawns.
+_UNAUDITED = ((_posixsubprocess, "fork_exec", "subprocess.Popen"),
+              (threading, "_start_new_thread", "_thread.start_new_thread"))
 # In the words of the system, of SQLite and of HDF5.
 REFUSAL = re.compile(r"permission ?(denied|error)|read-?only|bad file descriptor|disk I/O error|"
                      r"unable to (open database|(synchronously )?create file)", re.I)
@@ -58,6 +62,13 @@ class _Sandbox:
         if not self._guarded(path):
             self._mkdir(path, *more, **keywords)
 
+    def audited(self, function: Callable[..., Any], event: str) -> Callable[..., Any]:
+        def call(*arguments: Any) -> Any:
+            self.audit(event, ())
+            return function(*arguments)
+
+        return call
+
     def audit(self, event: str, details: Tuple[Any, ...]) -> None:
         if event == "open":
             path = self._guarded(details[0])
@@ -86,13 +97,15 @@ def sandbox(scratch: str, may_start: bool = True) -> Iterator[None]:
     """Without `may_start`, the probe ends where it would start a thread or a process."""
     _install_hook()
     box = _Sandbox(scratch, may_start)
+    patches = [(builtins, "open", box.open), (io, "open", box.open), (os, "mkdir", box.mkdir),
+               (tempfile, "tempdir", scratch), (_Sandbox, "active", box)]
+    patches += [(owner, name, box.audited(getattr(owner, name), event))
+                for owner, name, event in _UNAUDITED if hasattr(owner, name)]
     with ExitStack() as stack:
         for context in (box.nothing, redirect_stdout(box.nothing), redirect_stderr(box.nothing),
                         warnings.catch_warnings()):
             stack.enter_context(context)
-        for owner, name, value in [(builtins, "open", box.open), (io, "open", box.open),
-                                   (os, "mkdir", box.mkdir), (tempfile, "tempdir", scratch),
-                                   (_Sandbox, "active", box)]:
+        for owner, name, value in patches:
             stack.callback(setattr, owner, name, getattr(owner, name))
             setattr(owner, name, value)
         yield
