@@ -65,6 +65,19 @@ class Processes(InAFolder):
         self.assertEqual(self.python("main.py").stdout, self.python("main.py").stdout)
         self.assertIn("passed: 1 runs match", self.output_of("nsobench", "replay", "runs"))
 
+    def test_a_pool_leaves_no_temporary_folder(self):
+        write("main.py", """
+            import multiprocessing, nsobench
+            def solver(task):
+                with multiprocessing.get_context("forkserver").Pool(1) as pool:
+                    pool.map(task.value, [[1, 1]])
+            if __name__ == "__main__":
+                print(nsobench.benchmark("cb2", [solver], "runs")[0]["evaluations"])
+        """)
+        os.mkdir("tmp")
+        done = self.python("main.py", env={**os.environ, "TMPDIR": os.path.abspath("tmp")})
+        self.assertEqual((done.stdout, os.listdir("tmp")), ("1\n", []))
+
     def test_joblib_and_copies(self):
         def with_joblib(task):
             import joblib

@@ -53,6 +53,15 @@ def quiet_fork() -> int:
     return pid
 
 
+def _remove_folder_of_pools() -> None:
+    """multiprocessing does that last of all at a normal exit, in the process that made it."""
+    registry = getattr(sys.modules.get("multiprocessing.util"), "_finalizer_registry", {})
+    for (priority, _), finalise in list(registry.items()):
+        if priority == -100:
+            with suppress(OSError):
+                finalise()
+
+
 def has_native_threads(stop_openmp: bool = True) -> bool:
     """A fork inherits none. Those of OpenMP and BLAS are stopped, and start again on demand."""
     if _native_threads() <= 0:
@@ -225,6 +234,7 @@ class ForkServer:
             self._socket.send(b"exit %d\n" % self._wait_for(fork))
 
     def exit_run(self) -> NoReturn:
+        _remove_folder_of_pools()
         if self._line and self._overlaps:
             self._line.send(b"finished")
         os._exit(0)
