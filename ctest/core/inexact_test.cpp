@@ -134,12 +134,15 @@ TEST(DualBounds, AreTheLeastValueWithinTheBounds) {
 
 TEST(ProvenGap, AGentleSlopeIsNotTakenForRounding) {
   for (const double slope : {1e-6, 1e-10, 1e-20}) {
-    const auto valley = [slope](const ConstVectorRef& x, VectorRef g) {
-      g << (x[0] >= 0 ? 1 : -1), (x[1] * slope < 1 ? -slope : 0);
-      return std::abs(x[0]) + std::max(-x[1] * slope, -1.0);
-    };
-    const Summary found = minimize(valley, Eigen::Vector2d(1, 0), VmbOptions{}, {.convex = true});
-    EXPECT_LE(found.bound, -1) << slope;
+    for (const double floor : {0.0, 1.0, 1e3}) {
+      const auto valley = [=](const ConstVectorRef& x, VectorRef g) {
+        g << (x[0] >= floor ? 1 : -1), (x[1] * slope < 1 ? -slope : 0);
+        return std::abs(x[0] - floor) + std::max(-x[1] * slope, -1.0);
+      };
+      const Summary found =
+          minimize(valley, Eigen::Vector2d(floor + 1, 0), VmbOptions{}, {.convex = true});
+      EXPECT_LE(found.bound, -1) << slope << " at " << floor;
+    }
   }
 }
 

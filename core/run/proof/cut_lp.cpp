@@ -15,7 +15,8 @@
 namespace nso {
 namespace {
 
-// In these, all variables have about the same share in the slopes.
+// In these, all variables have about the same share in the slopes. One whose slopes may be only
+// rounding has none, and gets 0.
 Values units_of_cuts(const CutStore& cuts, std::size_t n) {
   constexpr double kLeastShare = 1e-16;
   Values shares(n);
@@ -28,9 +29,19 @@ Values units_of_cuts(const CutStore& cuts, std::size_t n) {
     }
   }
   const double largest = std::ranges::max(shares);
-  for (double& share : shares)
-    share = share > kLeastShare * largest ? std::sqrt(largest / share) : 1;
+  for (double& share : shares) {
+    if (share == 0) {
+      share = 1;
+    } else {
+      share = share > kLeastShare * largest ? std::sqrt(largest / share) : 0;
+    }
+  }
   return shares;
+}
+
+Values units_of_steps(Values units) {
+  std::ranges::replace(units, 0.0, 1.0);
+  return units;
 }
 
 class CutLp {
@@ -42,7 +53,8 @@ class CutLp {
         rows_(rows),
         x_(start.begin(), start.end()),
         work_(x_.size()),
-        units_(units_of_cuts(cuts, x_.size())),
+        slope_units_(units_of_cuts(cuts, x_.size())),
+        units_(units_of_steps(slope_units_)),
         polyhedron_(task, units_, kInfinity, &rows),
         qp_(x_.size(), cuts.size() + polyhedron_.limits(), cuts.terms(), cuts.terms()),
         has_limit_(polyhedron_.limits()),
@@ -94,7 +106,7 @@ class CutLp {
       if (term != kLimit && qp_.weight(i) > 0)
         sum.add_cut(qp_.weight(i) / totals[term], cuts_.intercept(term, j), cuts_.slope(term, j));
     }
-    return sum.least(task_.traits, x_, units_);
+    return sum.least(task_.traits, x_, slope_units_);
   }
 
  private:
@@ -158,7 +170,7 @@ class CutLp {
   const CutStore& cuts_;
   const Task& task_;
   const LinearRows& rows_;
-  Values x_, work_, units_;
+  Values x_, work_, slope_units_, units_;
   Polyhedron polyhedron_;
   BundleQp qp_;
   std::vector<Origin> origins_;

@@ -35,7 +35,8 @@ DualBound::Found DualBound::least(const Traits& traits, ConstSpan x, ConstSpan u
     const double slope = slopes_.sum[i];
     const Values& ends = slope < 0 ? traits.upper : traits.lower;
     const bool is_open = ends.empty() || std::isinf(ends[i]);
-    const double terms = units.empty() ? slopes_.magnitudes[i] : largest / units[i];
+    const double terms =
+        units.empty() || units[i] == 0 ? slopes_.magnitudes[i] : largest / units[i];
     if (is_open && !(std::abs(slope) <= rounding * terms)) return {-kInfinity, i, slope < 0};
     const double at = is_open || slope == 0 ? x[i] : ends[i];
     value += slope * at -

@@ -26,7 +26,7 @@ class DualBound {
   void add_row(double multiplier, const LinearRows& rows, std::size_t r);
 
   // A slope towards an infinite bound must cancel to within rounding, and is then read at x. That
-  // is the rounding of its own terms or, if there are units to compare them by, of the largest.
+  // is the rounding of its own terms or, if it has a unit other than 0, of the largest.
   Found least(const Traits& traits, ConstSpan x, ConstSpan units = {}) const;
 
  private:
