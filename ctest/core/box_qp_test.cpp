@@ -128,14 +128,16 @@ TEST(ManyBounds, ASlopeThatIsOnlyRoundingNeedNotCancel) {
     g[0] = -1e-15;
     return l1_norm(Values{x[1] - 1, x[2] + 2, x[3] - 3}, g.subspan(1));
   };
-  for (int draw = 1; draw <= kDraws; ++draw) {
-    const Result result = Spy(with_trace).solve("vmb", moved({1e-12, 30, -20, 50}, draw));
-    EXPECT_EQ(result.status, Status::kConverged);
-    EXPECT_LT(result.f, 1e-5);
+  for (const double start : {1e-12, 1e-3, 1.0, 100.0}) {
+    for (int draw = 1; draw <= kDraws; ++draw) {
+      const Result result = Spy(with_trace).solve("vmb", moved({start, 30, -20, 50}, draw));
+      EXPECT_EQ(result.status, Status::kConverged) << start;
+      EXPECT_LT(result.f, 1e-5) << start;
+    }
   }
 }
 
-// All twelve are solved with a verdict today. Without later rounds of momentum, half stall.
+// Hundreds of legs have no price, and some have a slope that is only rounding.
 TEST(Slow, DualsOfThousandsOfBoundsEndWithAVerdict) {
   const Draws draws(R"({"problems": ["revenue:5000:1-3", "set-covering:5000:1-3"],
                         "solvers": "vmb"})",

@@ -87,12 +87,12 @@ void Scaling::set_level(double level, double size) {
 void Scaling::observe(const Sample& sample, ConstSpan multipliers, double error, double level,
                       double size) {
   // Where terms cancel in a slope, rounding leaves a trace of the others, which is no sign of a
-  // unit. Over many steps that trace moves its variable by more than rounding.
+  // unit. A true slope that is so gentle belongs to a variable so large that f feels it.
   const double trace = 10 * kRoundoff * norm(sample.scaled.g);
-  const double zero = std::sqrt(kRoundoff) * norm(sample.scaled.x);
+  const double unfelt = std::sqrt(kRoundoff) * size;
   for (std::size_t i = 0; i < work_.size(); ++i) {
-    const bool is_trace =
-        std::abs(sample.scaled.g[i]) <= (std::abs(sample.scaled.x[i]) <= zero ? trace : 0);
+    const double slope = std::abs(sample.scaled.g[i]);
+    const bool is_trace = slope <= trace && slope * std::abs(sample.scaled.x[i]) <= unfelt;
     work_[i] = is_trace ? 0 : std::abs(sample.user.g[i]);
   }
   for (const SparseMatrix::Entry& capped : sample.attachment) {
