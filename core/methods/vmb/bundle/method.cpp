@@ -266,12 +266,14 @@ void VmbMethod::take_step() {
   }
   const Acceptance::Judgement judged = acceptance_.judge(trial_, step, control_.held_radius());
   // As in a maximum of many separate terms. That shows no curvature, and no fault in the step.
-  report.new_piece = budget_.has_many_variables && dot(trial_.scaled.g, step.direction) == 0 &&
-                     centre().constraints() == 0 && tuning_.uses(Mechanism::kNewPiece);
+  report.new_piece = shows_new_piece(step.direction);
   new_pieces_ += report.new_piece ? 1 : 0;
   const bool serious = judged.share >= (report.new_piece ? 0 : kSeriousShare) &&
                        step.predicted < 0 && judged.within_funnel &&
                        !is_cut_short(trial_.user, demand, traits_);
+  // A term of all the variables can spread the step over them, and so hide such a piece. In a box
+  // the metric is too weak to make up for the t that hundreds of those null steps would leave.
+  if (!serious && model_.has_box() && shows_new_piece(centre().scaled.g)) report.new_piece = true;
   run_.note_stationarity(step.aggregate_length);
   report.share = judged.share;
   scaling_.observe(trial_, step.multipliers, serious ? 0 : judged.error,
@@ -289,6 +291,12 @@ void VmbMethod::take_step() {
   if (scaling_.is_due(steps())) review_units();
   if (steps() % kStepsPerFeasiblePoint == 0) visit_feasible_point();
   watch_progress();
+}
+
+// Whether the slope at the trial point is blind to this direction.
+bool VmbMethod::shows_new_piece(ConstSpan direction) const {
+  return budget_.has_many_variables && dot(trial_.scaled.g, direction) == 0 &&
+         centre().constraints() == 0 && tuning_.uses(Mechanism::kNewPiece);
 }
 
 // A step along a curved edge of the domain lands just outside it, and so would every step after

@@ -31,6 +31,7 @@ class VmbMethod {
   void iterate();
   bool find_step();
   void take_step();
+  bool shows_new_piece(ConstSpan direction) const;
   bool evaluate_trial(const Demand& demand);
   void sharpen_centre(double decrease);
   void raise_centre();
